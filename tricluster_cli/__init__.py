@@ -1,0 +1,1 @@
+"""Parameter-free triclustering of temporal edge logs."""

@@ -1,0 +1,1 @@
+"""One click module per command: the only code that prints or exits."""

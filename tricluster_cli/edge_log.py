@@ -1,0 +1,35 @@
+"""A log after reading: what `reading` hands to `search` and `results`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import numpy as np
+    import polars as pl
+    from numpy.typing import NDArray
+
+Cycle = Literal["day", "week", "year"]
+
+
+@dataclass(frozen=True)
+class EdgeLog:
+    """The distinct edges, sorted by (time, source, destination), so that row order leaves no trace.
+
+    `source`, `destination` and `time` are positions in `source_ids`, `destination_ids` and `times`, which are
+    sorted, distinct, and all used. `times` is a Datetime, Date, Time, Int64 or Float64 series. With a cycle it is
+    the position in it: a Time for `day`, a Duration since Monday for `week`, and a Duration since 1 January of a
+    leap year for `year`, so that a date has one position in every year.
+    """
+
+    source: NDArray[np.int32]
+    destination: NDArray[np.int32]
+    time: NDArray[np.int32]
+    count: NDArray[np.int64]
+    source_ids: pl.Series
+    destination_ids: pl.Series
+    times: pl.Series
+    cycle: Cycle | None
+    # Goes into summary.json as it is: `inputs`, `rows_read`, `rows_left_out` by reason, `reading` (what was detected).
+    provenance: dict[str, Any]

@@ -1,0 +1,13 @@
+"""The failures that a user can act on."""
+
+
+class TriclusterError(Exception):
+    """A problem with the files or the machine. Its message is complete: what, where, and what helps."""
+
+
+class Interrupted(BaseException):
+    """SIGINT or SIGTERM ended the command."""
+
+    def __init__(self, signal_number: int, message: str = "") -> None:
+        super().__init__(message)
+        self.signal_number = signal_number
