@@ -1,0 +1,107 @@
+"""What a user can say about a log. Light to import: the command line needs it for --help."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any
+
+from tricluster_cli.edge_log import Cycle
+from tricluster_cli.errors import TriclusterError
+
+CYCLES = ("day", "week", "year")
+SPACES = " "  # as a separator: any run of spaces and tabs
+UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
+DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
+
+_DURATION_UNITS = {
+    spelling: nanoseconds
+    for nanoseconds, spellings in (
+        (1, "ns"),
+        (10**3, "us µs"),
+        (10**6, "ms"),
+        (10**9, "s sec second seconds"),
+        (60 * 10**9, "m min minute minutes"),
+        (3600 * 10**9, "h hour hours"),
+        (86400 * 10**9, "d day days"),
+        (7 * 86400 * 10**9, "w week weeks"),
+    )
+    for spelling in spellings.split()
+}
+_DURATION_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?|\.[0-9]{1,20}) *([a-zµ]+) *")
+_LONGEST_DURATION = 36500 * _DURATION_UNITS["d"]
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES}
+
+
+class OptionError(TriclusterError):
+    """An option that is wrong whatever the log holds."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The fields are named as the flags, and None means "detect it". A column is a name, or a position from 1."""
+
+    source: str | int | None = None
+    destination: str | int | None = None
+    time: str | int | None = None
+    weight: str | int | None = None
+    undirected: bool = False
+    cycle: Cycle | None = None
+    resolution: str | None = None  # a duration, such as "15m"
+    time_format: str | None = None
+    timezone: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_bad_rows: bool = False
+
+    def __post_init__(self) -> None:
+        if self.cycle is not None and self.cycle not in CYCLES:
+            raise OptionError(f"--cycle is day, week or year, not {self.cycle!r}.")
+        if self.resolution is not None:
+            nanoseconds_in(str(self.resolution))
+        if self.time_format is not None:
+            _check_time_format(self.time_format)
+        if self.separator is not None:
+            object.__setattr__(self, "separator", _SEPARATOR_NAMES.get(self.separator, self.separator))
+            if not self.separator or set(self.separator) & set('"\r\n\0'):
+                raise OptionError("--separator cannot be empty, or hold a quote or a line break.")
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> ReadOptions:
+        """Picks the reading options out of a larger set, such as a summary's."""
+        return cls(**{field.name: options[field.name] for field in fields(cls) if field.name in options})
+
+
+def nanoseconds_in(duration: str) -> int:
+    """Reads `90s`, `1.5h` or `1h30m`. A bare number is in seconds."""
+    text = duration.strip()
+    text += "s" if re.fullmatch(r"[0-9.]+", text) else ""
+    parts = _DURATION_PART.findall(text)
+    if not parts or _DURATION_PART.sub("", text) or any(unit not in _DURATION_UNITS for _, unit in parts):
+        raise OptionError(f"{duration!r} is not a duration such as 90s, 10m or 2h (units: ns, us, ms, s, m, h, d, w).")
+    nanoseconds = int(sum(Fraction(number) * _DURATION_UNITS[unit] for number, unit in parts))
+    if not 0 < nanoseconds <= _LONGEST_DURATION:
+        raise OptionError(f"The duration {duration!r} must be above zero and at most 100 years.")
+    return nanoseconds
+
+
+def _check_time_format(time_format: str) -> None:
+    if "%" not in time_format and time_format not in UNIX_UNITS and time_format not in DECIMAL_MARKS:
+        raise OptionError(
+            f"--time-format {time_format!r} is not a pattern such as '%d/%m/%Y %H:%M', a unit of Unix time "
+            "(s, ms, us, ns), decimal-point or decimal-comma."
+        )
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)  # also refuses the codecs that are not for text, such as zlib
+        codecs.getincrementaldecoder(encoding)
+    except (LookupError, ValueError):
+        raise OptionError(f"--encoding {encoding!r} is unknown. Usual ones are utf-8, utf-16 and cp1252.") from None
