@@ -1,0 +1,97 @@
+"""Simplifies a result by merging its parts, without the log."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.grid import Caps, Labels, Merges
+from tricluster_cli.results import dendrogram, measures, schema
+from tricluster_cli.results.assembly import assemble
+from tricluster_cli.results.lineage import with_previous_cluster
+from tricluster_cli.results.time_coding import time_span
+
+if TYPE_CHECKING:
+    from tricluster_cli.results.result import Result
+
+
+def within_caps(result: Result, caps: Caps) -> Result:
+    """Takes the cheapest merge on an axis that is over its cap until none is, and builds a new hierarchy from there."""
+    if all(cap is None or parts <= cap for parts, cap in zip(result.shape, caps, strict=True)):
+        return result
+    return _merged(result, result.grid.merges(caps), None)
+
+
+def at_step(result: Result, step: int) -> Result:
+    """The model after the hierarchy's first `step` merges. It keeps the rest of them as its own hierarchy."""
+    if step > result.hierarchy.height:
+        raise TriclusterError(f"The hierarchy has no step {step}: it ends at --step {result.hierarchy.height}.")
+    if step == 0:
+        return result
+    taken, remaining = result.hierarchy[:step], result.hierarchy[step:]
+    return _merged(result, dendrogram.stored_merges(taken), dendrogram.stored_merges(remaining))
+
+
+def last_step_keeping(result: Result, informativity: float, first_step: int) -> int:
+    """Informativity may rise along the hierarchy, so this is not the step before it first falls short."""
+    kept = np.array([result.summary["informativity"], *result.hierarchy["informativity"]])[first_step:]
+    if kept.max() < informativity:
+        most = np.floor(kept.max() * 1000) / 1000
+        raise TriclusterError(
+            f"No model within reach keeps an informativity of {informativity:g}: the most is {most:g}. "
+            "Lower --informativity, loosen the other limits, or start from the result of fit."
+        )
+    return first_step + int(np.flatnonzero(kept >= informativity)[-1])
+
+
+def first_step_within(result: Result, max_cells: int) -> int:
+    shapes = [result.shape, *result.hierarchy.select(schema.SHAPE_COLUMNS).rows()]
+    return next(step for step, (first, second, third) in enumerate(shapes) if first * second * third <= max_cells)
+
+
+def _merged(result: Result, taken: Merges, remaining: Merges | None) -> Result:
+    nodes = [dendrogram.cut(taken, axis, parts) for axis, parts in enumerate(result.shape)]
+    numbers = [np.unique(nodes[axis], return_inverse=True)[1].astype(np.int32) for axis in (0, 1)]
+    interval_numbers, intervals = _merged_intervals(result, nodes[2])
+    numbers.append(interval_numbers)
+    grid = measures.relabelled(result.grid, numbers)
+
+    if remaining is None:
+        remaining = grid.merges()
+    else:
+        node_numbers = [
+            np.zeros(2 * parts - kept, np.int32) for parts, kept in zip(result.shape, grid.shape, strict=True)
+        ]
+        for axis, table in enumerate(node_numbers):
+            table[nodes[axis]] = numbers[axis]
+        remaining = dendrogram.renumbered(remaining, node_numbers, grid.shape)
+
+    tables = {"intervals": intervals, "trace": result.trace}
+    for name, clusters in zip(schema.VERTEX_TABLES, grid.clusters, strict=True):
+        vertices = getattr(result, name).with_columns(cluster=pl.Series(clusters))
+        tables[name] = with_previous_cluster(vertices) if schema.PREVIOUS_CLUSTER in vertices else vertices
+    criterion = result.summary["null_criterion"] if grid.shape == (1, 1, 1) else float(taken.criterion[-1])
+    tables, summary = assemble(grid, remaining, criterion, tables, copy.deepcopy(result.summary))
+    return replace(result, **tables, summary=summary)
+
+
+def _merged_intervals(result: Result, nodes: Labels) -> tuple[Labels, pl.DataFrame]:
+    """Each interval's new number, and the new table. On a cycle, one that takes in both ends is the last."""
+    old = result.intervals
+    opens = nodes != np.roll(nodes, 1)
+    firsts = np.flatnonzero(opens)
+    if len(firsts):
+        numbers = ((np.cumsum(opens) - 1) % len(firsts)).astype(np.int32)
+        lasts = (np.roll(firsts, -1) - 1) % len(nodes)
+        start, end, first_rank = old["start"].gather(firsts), old["end"].gather(lasts), old["first_rank"].gather(firsts)
+    else:
+        numbers, span = np.zeros(len(nodes), np.int32), time_span(result.summary["time"])
+        start, end, first_rank = span[:1], span[1:], pl.Series([0])
+    edges = measures.totals(numbers, old["edges"].to_numpy())
+    columns = {"interval": np.arange(len(edges)), "start": start, "end": end, "first_rank": first_rank, "edges": edges}
+    return numbers, schema.table("intervals", columns)
