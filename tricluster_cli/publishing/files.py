@@ -55,7 +55,8 @@ def output_file(path: PathLike) -> Iterator[Path]:
                 raise cannot_write(path, failure) from failure
             raise
         finally:
-            swap.settle(target, workspace)
+            with contextlib.suppress(OSError):  # the next run tidies up
+                swap.settle(target, workspace)
 
 
 def _is_stream(path: Path) -> bool:

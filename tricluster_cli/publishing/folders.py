@@ -62,18 +62,17 @@ def publish_folder(path: PathLike, files: Mapping[str, bytes], kind: Kind = RESU
 def remove_result(path: PathLike) -> None:
     """Removes a result, such as `DIR.partial`, and its folder unless the user has files there.
 
-    A path that holds no result is left alone.
+    Anything else at that path is left alone, except an empty folder: a killed removal may have left it.
     """
     recover(path)
-    if not RESULT.own_files(real_path(path)):
-        return
-    with _claimed(path) as claim, claim.writing, explained(path):
-        target = claim.target
-        swap.replace(target, claim.workspace, {VACATED: b""}, _replaceable_files(target, path, RESULT, ()))
-        if _names(target) == [VACATED]:
-            (target / VACATED).unlink()
-            with contextlib.suppress(OSError):
-                target.rmdir()
+    target = real_path(path)
+    if RESULT.own_files(target):
+        with _claimed(path) as claim, claim.writing, explained(path):
+            swap.replace(target, claim.workspace, {VACATED: b""}, _replaceable_files(target, path, RESULT, ()))
+            if _names(target) == [VACATED]:
+                (target / VACATED).unlink()
+    with contextlib.suppress(OSError):
+        Path(path).rmdir()
 
 
 def recover(path: PathLike) -> None:

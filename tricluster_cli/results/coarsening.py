@@ -77,6 +77,7 @@ def _merged(result: Result, taken: Merges, remaining: Merges | None) -> Result:
         tables[name] = with_previous_cluster(vertices) if schema.PREVIOUS_CLUSTER in vertices else vertices
     criterion = result.summary["null_criterion"] if grid.shape == (1, 1, 1) else float(taken.criterion[-1])
     tables, summary = assemble(grid, remaining, criterion, tables, copy.deepcopy(result.summary))
+    summary.pop("checksums", None)  # they were of the stored tables
     return replace(result, **tables, summary=summary)
 
 
