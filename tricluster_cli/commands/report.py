@@ -1,0 +1,55 @@
+"""`tricluster report`: one HTML page for exploring a result."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from tricluster_cli.commands.output import output_stream
+from tricluster_cli.commands.summary import advice, findings
+from tricluster_cli.commands.terminal import printable, tell
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path())
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(allow_dash=True),
+    metavar="FILE",
+    help="The HTML file to write, or - for standard output.",
+)
+@click.option(
+    "--vertices",
+    type=click.Path(),
+    metavar="FILE",
+    help="A table of ids with names, or latitudes and longitudes, or both. Coordinates add maps.",
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
+    """Write one self-contained page for exploring a result.
+
+    The page works offline. It has a slider from one cluster to every cluster, heat maps of excess and lack of
+    traffic, the intervals on a time axis, each cluster's members, and a search box. It needs the extra `report`.
+
+    \b
+    Examples:
+      tricluster report trips -o trips.html
+      tricluster report trips --vertices stations.csv -o trips.html
+    """
+    from tricluster_cli.report.content import page_content
+    from tricluster_cli.report.page import plotly_script, render_page
+    from tricluster_cli.results import load
+    from tricluster_cli.results.vertex_table import load_vertices
+
+    plotly = plotly_script()
+    result = load(folder)
+    details = None if vertices is None else load_vertices(vertices, result)
+    content = page_content(result, details, " ".join(findings(result)), " ".join(advice(result, folder)))
+    page = render_page(printable(Path(folder).resolve().name), content, plotly).encode()
+    with output_stream(output) as stream:
+        stream.write(page)
+    if not quiet and output != "-":
+        tell(f"Wrote {output} ({len(page) / 1e6:.1f} MB). Open it in a browser.")

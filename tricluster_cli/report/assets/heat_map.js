@@ -1,0 +1,84 @@
+// Source clusters against destination clusters, with a dendrogram along each.
+
+const TREE_PIXELS = 56;
+
+function explainHeatMap({ model, interval }) {
+  const overall = interval === null;
+  byId("heat-title").textContent = `Who goes where${overall ? "" : `, ${model.intervalLabel(interval)}`}`;
+  let help = overall
+    ? "Red pairs have more edges than the sizes of the two clusters would give, blue pairs fewer."
+    : "Red pairs are busier in this interval than their own total and the interval's would give, blue pairs quieter.";
+  if (overall && Math.min(model.shape[SOURCE], model.shape[DESTINATION]) === 1) {
+    help = "With a single cluster on one side, every pair has just the edges expected.";
+    if (model.shape[TIME] > 1) help += " Choose an interval to see how they differ in time.";
+  }
+  byId("heat-help").textContent =
+    `${help} Click a cell or a label for the members. The trees join alike clusters first.`;
+}
+
+function drawHeatMap(view) {
+  const { model, source, destination, interval } = view;
+  const [rows, columns] = model.shape;
+  explainHeatMap(view);
+  const traffic = indices(rows).map((row) => indices(columns).map((column) => model.traffic(row, column, interval)));
+
+  const width = byId("heat-map").clientWidth;
+  const cellsHeight = clamp(36 * rows, 120, 440);
+  const rowTicks = clusterTicks(model, SOURCE, source, cellsHeight, width > 700 ? 30 : 12);
+  const left = 22 + tickRoom(rowTicks);
+  const plotWidth = Math.max(width - left - 4, 2 * TREE_PIXELS);
+  const columnTicks = clusterTicks(model, DESTINATION, destination, 0.72 * (plotWidth - TREE_PIXELS), 22);
+  const bottom = 30 + 0.72 * tickRoom(columnTicks);
+  const [xSplit, ySplit] = [1 - TREE_PIXELS / plotWidth, cellsHeight / (cellsHeight + TREE_PIXELS)];
+  const height = cellsHeight + TREE_PIXELS + bottom + 6;
+  byId("heat-map").style.height = `${height}px`;
+
+  const [sourceTree, destinationTree] = SIDES.map((side) => model.dendrogram(side, indices(model.shape[side])));
+  const gap = Math.max(rows, columns) <= 50 ? 1 : 0;
+  const faint = { color: "#1d253055", width: 1 };
+  const caption = { showarrow: false, xref: "paper", yref: "paper", font: { color: MUTED } };
+  draw(
+    "heat-map",
+    [
+      { ...HEAT, z: shade(traffic, view.measure, "heat-legend"), xgap: gap, ygap: gap },
+      { ...TREE, x: sourceTree.height, y: sourceTree.along, xaxis: "x2" },
+      { ...TREE, x: destinationTree.along, y: destinationTree.height, yaxis: "y2" },
+    ],
+    {
+      height,
+      margin: { l: left, r: 4, t: 6, b: bottom },
+      uirevision: model.step,
+      xaxis: { ...columnTicks, domain: [0, xSplit], range: [-0.5, columns - 0.5], tickangle: -45 },
+      yaxis: { ...rowTicks, domain: [0, ySplit], range: [rows - 0.5, -0.5] },
+      xaxis2: { ...HIDDEN_AXIS, domain: [xSplit, 1], rangemode: "nonnegative" },
+      yaxis2: { ...HIDDEN_AXIS, domain: [ySplit, 1], rangemode: "nonnegative" },
+      shapes: [
+        outline(-0.5, columns - 0.5, source - 0.5, source + 0.5, faint),
+        outline(destination - 0.5, destination + 0.5, -0.5, rows - 0.5, faint),
+        outline(destination - 0.5, destination + 0.5, source - 0.5, source + 0.5, { color: INK, width: 2 }),
+      ],
+      annotations: [
+        {
+          ...caption,
+          text: "FROM source cluster",
+          textangle: -90,
+          x: 0,
+          xshift: -left,
+          y: ySplit / 2,
+          yanchor: "middle",
+        },
+        { ...caption, text: "TO destination cluster", x: xSplit / 2, xanchor: "center", y: 0, yshift: -bottom },
+      ],
+    },
+    {
+      describe: ({ x, y }) => describeTraffic(model, traffic[y][x]),
+      choose: ({ x, y }) => view.select({ source: y, destination: x }),
+    },
+  );
+}
+
+/** plotly has no event for a click on a tick, but each of ours starts with its cluster's code. */
+function clickedLabel({ target }) {
+  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])(\d+) /);
+  return code ? { [SIDE_NAMES["SD".indexOf(code[1])]]: Number(code[2]) } : null;
+}

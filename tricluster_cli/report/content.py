@@ -1,0 +1,98 @@
+"""A result as the plain values that the page's scripts draw from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import polars as pl
+
+from tricluster_cli.grid import AXES
+from tricluster_cli.report.time_axis import time_axis
+from tricluster_cli.results import Result, schema
+
+_READABLE_CLUSTERS = 20
+_READABLE_INTERVALS = 48
+# The page may open this much finer if that keeps it from losing a whole axis, which is often time.
+_STRETCH = 1.6
+
+
+def page_content(result: Result, vertices: pl.DataFrame | None, overview: str, notice: str) -> dict[str, Any]:
+    """`vertices` is the table of `load_vertices`. `overview` and `notice` are the sentences under the heading."""
+    summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
+    shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
+    cells = result.triclusters.select("interval", "edges", source="source_cluster", destination="destination_cluster")
+    return {
+        "overview": overview,
+        "notice": notice,
+        "facts": _facts(result),
+        "edges": summary["edges"],
+        "shape": result.shape,
+        "nullCriterion": summary["null_criterion"],
+        "cells": cells.to_dict(as_series=False),
+        "vertices": [_vertices(table, vertices) for table in (result.sources, result.destinations)],
+        "time": time_axis(result),
+        "merges": {
+            "axis": [AXES.index(axis) for axis in hierarchy["axis"]],
+            **hierarchy.select("left", "right", "merged").to_dict(as_series=False),
+        },
+        # One entry more than there are merges: step 0 is the result itself.
+        "steps": {
+            "shape": shapes,
+            **{measure: [summary[measure], *hierarchy[measure]] for measure in ("informativity", "criterion")},
+        },
+        "openingStep": opening_step(shapes),
+        "trace": {
+            **trace.select("seconds", "stage", "criterion", bestCriterion="best_criterion").to_dict(as_series=False),
+            "shape": trace.select(schema.SHAPE_COLUMNS).rows(),
+        },
+    }
+
+
+def opening_step(shapes: list[tuple[int, int, int]]) -> int:
+    """The finest step at which every cluster has room for its label."""
+
+    def first_within(stretch: float) -> int:
+        return next(
+            step
+            for step, (sources, destinations, intervals) in enumerate(shapes)
+            if max(sources, destinations) <= stretch * _READABLE_CLUSTERS and intervals <= stretch * _READABLE_INTERVALS
+        )
+
+    candidates = range(first_within(1), first_within(_STRETCH) - 1, -1)
+    return min(candidates, key=lambda step: shapes[step].count(1))
+
+
+def _vertices(table: pl.DataFrame, details: pl.DataFrame | None) -> dict[str, list[Any]]:
+    """Most typical first. A column that the details do not fill is left out."""
+    table = table.sort("typicality", "edges", "vertex", descending=[True, True, False])
+    table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2))
+    if details is not None:
+        placed = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
+        details = details.with_columns(pl.when(placed).then(pl.col("latitude", "longitude").round(5)).name.keep())
+        table = table.join(details, on="vertex", how="left", maintain_order="left")
+    columns = table.rename({"vertex": "id"})
+    return {column.name: column.to_list() for column in columns if column.null_count() < len(column)}
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    summary = result.summary
+    left_out = [f"{count:,} {reason.replace('_', ' ')}" for reason, count in summary["rows_left_out"].items() if count]
+    options = [
+        f"--{name.replace('_', '-')}{'' if value is True else f' {value}'}"
+        for name, value in summary["options"].items()
+        if value is not None and value is not False
+    ]
+    stopped = {"converged": "by itself", "time-limit": "at its time limit", "interrupted": "when interrupted"}
+    return [
+        ("Log", _inputs(summary["inputs"])),
+        ("Rows", f"{summary['rows_read']:,} read; left out: {', '.join(left_out) or 'none'}"),
+        ("Options", " ".join(options) or "none"),
+        ("Search", f"stopped {stopped[summary['stopped']]}"),
+        ("Result", f"{' × '.join(map(str, result.shape))}, written by tricluster {summary['version']}"),
+        ("Criterion", f"{summary['criterion']:,.0f} nats, against {summary['null_criterion']:,.0f} without structure"),
+    ]
+
+
+def _inputs(inputs: list[Any], most: int = 3) -> str:
+    others = f" and {len(inputs) - most:,} more" if len(inputs) > most else ""
+    return ", ".join(map(str, inputs[:most])) + others

@@ -1,0 +1,43 @@
+"""Puts the page together: its template, style and scripts, plotly, and the packed result."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import html
+import json
+from importlib import resources
+from string import Template
+from typing import Any
+
+from tricluster_cli.errors import TriclusterError
+
+# They share one scope, in this order.
+_SCRIPTS = ("text", "model", "charts", "heat_map", "timeline", "maps", "curves", "panels", "search", "page")
+
+
+def plotly_script() -> str:
+    try:
+        from plotly.offline import get_plotlyjs
+    except ImportError:
+        raise TriclusterError(
+            "report needs plotly, the extra `report`. Install it with: pip install 'plotly>=6'"
+        ) from None
+    script: str = get_plotlyjs()
+    return script
+
+
+def render_page(title: str, content: dict[str, Any], plotly: str) -> str:
+    """The content travels as base64, which no id can break out of, and compressed, which keeps a large one small."""
+    packed = gzip.compress(json.dumps(content, separators=(",", ":"), allow_nan=False).encode(), 6, mtime=0)
+    return Template(_asset("page.html")).substitute(
+        title=html.escape(title),
+        style=_asset("page.css"),
+        data=base64.b64encode(packed).decode(),
+        plotly=plotly,
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+    )
+
+
+def _asset(name: str) -> str:
+    return resources.files("tricluster_cli.report").joinpath("assets", name).read_text(encoding="utf-8")

@@ -1,0 +1,63 @@
+"""Where a result's intervals lie on the page's time axis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.results import Result, time_labels
+
+_DAY = 86_400_000  # the axis counts in milliseconds
+_CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
+# 1 January 2024, the Monday of a leap year, from which every cycle is drawn.
+_CYCLE_ORIGIN = 19_723 * _DAY
+_SHORTEST_CALENDAR_SPAN = 1000
+
+
+def time_axis(result: Result) -> dict[str, Any]:
+    """The axis runs `from` one place `to` another. If it is a `calendar`, they are Unix milliseconds.
+
+    `clock` is the cycle whose ticks suit it, and `unit` says what the numbers of any other axis are.
+    """
+    count, cycle = result.intervals.height, result.summary["cycle"]
+    times = pl.concat([result.intervals["start"], result.intervals["end"]])
+    labels, places = time_labels(times, cycle), _places(times).to_numpy()
+    # The wall clock goes back once a year, but intervals must stay in order.
+    starts = np.maximum.accumulate(places[:count])
+    calendar, unit = times.dtype.is_temporal(), "time"
+    if cycle:
+        first, last = float(_CYCLE_ORIGIN), float(_CYCLE_ORIGIN + _CYCLE_DAYS[cycle] * _DAY)
+    else:
+        # Each interval is drawn up to the next one's start, so the last gets the log's finest step added.
+        gaps = starts[1:] - places[count:-1]
+        finest = gaps[gaps > 0].min() if (gaps > 0).any() else 0
+        first, last = float(starts[0]), float(max(places[-1], starts[-1]) + finest)
+        if last == first:
+            last += _DAY if calendar else max(1, abs(first) / 1000)
+        if calendar and last - first < _SHORTEST_CALENDAR_SPAN:
+            starts, first, last = starts - first, 0, last - first
+            calendar, unit = False, f"milliseconds after {labels[0]}"
+    return {
+        "cycle": cycle,
+        "calendar": calendar,
+        "clock": cycle or ("day" if times.dtype == pl.Time and calendar else None),
+        "unit": unit,
+        "from": first,
+        "to": last,
+        "start": starts.tolist(),
+        "startText": labels[:count],
+        "endText": labels[count:],
+    }
+
+
+def _places(times: pl.Series) -> pl.Series:
+    if not times.dtype.is_temporal():
+        return times.cast(pl.Float64)
+    if times.dtype == pl.Time:
+        return _CYCLE_ORIGIN + times.to_physical() / 1e6
+    if isinstance(times.dtype, pl.Duration):
+        return _CYCLE_ORIGIN + times.dt.total_microseconds() / 1e3
+    wall_clock = times if times.dtype == pl.Date else times.dt.replace_time_zone(None)
+    return wall_clock.dt.epoch("us") / 1e3
