@@ -1,0 +1,30 @@
+"""Files, pipes and frames become an `EdgeLog`. Nothing heavy is imported until a log is read.
+
+inputs -> tables (parquet, json_lines, delimited) -> columns and times -> stream of batches -> edge_counter
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from tricluster_cli.reading.description import describe, warning
+from tricluster_cli.reading.options import ReadOptions
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from tricluster_cli.edge_log import EdgeLog
+    from tricluster_cli.reading.stream import Inputs
+
+__all__ = ["ReadOptions", "describe", "read_log", "warning"]
+
+
+def read_log(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], None] | None = None) -> EdgeLog:
+    """Reads paths (`-` is standard input) or a polars frame as one log.
+
+    `watch(rows read, distinct edges)` is called several times a second, also while a pipe is silent, and may raise
+    to stop the read. Its second number is an upper bound: recent rows are not yet merged with their equals.
+    """
+    from tricluster_cli.reading.edge_counter import count_edges
+
+    return count_edges(inputs, options, watch or (lambda _rows, _edges: None))

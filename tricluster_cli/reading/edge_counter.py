@@ -1,0 +1,152 @@
+"""Counts equal edges as they stream by, so that memory follows the distinct edges and not the rows."""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading import limits
+from tricluster_cli.reading.description import left_out_in_words
+from tricluster_cli.reading.distinct import Column, run_starts, sort_and_count
+from tricluster_cli.reading.inputs import TICK_SECONDS, Tick
+from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
+
+FIRST_MERGE_ROWS = 1 << 20
+Outcome = TypeVar("Outcome")
+
+
+def count_edges(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], None]) -> EdgeLog:
+    stream: LogStream | None = None
+    counter: EdgeCounter | None = None
+
+    def tick() -> None:
+        watch(stream.rows_read if stream else 0, counter.held if counter else 0)
+
+    def count(batches: Iterator[Batch]) -> EdgeCounter:
+        nonlocal counter
+        counter = EdgeCounter(tick)
+        for batch in batches:
+            counter.add(batch)
+        return counter
+
+    with open_log(inputs, options, tick) as stream:
+        counter = stream.settle(count)
+    if not counter.held:
+        reasons = left_out_in_words(stream.provenance())
+        raise TriclusterError(f"{stream.title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
+    log = counter.edge_log(stream)
+    _return_freed_memory()
+    return log
+
+
+class EdgeCounter:
+    def __init__(self, tick: Tick) -> None:
+        self.held = 0
+        self._tick = tick
+        self._merge_at = FIRST_MERGE_ROWS
+        # Private codes, in no useful order. polars keeps them for as long as a series of this type lives.
+        self._categories = [pl.Categories.random() for _ in range(2)]
+        self._anchors = [pl.Series(dtype=pl.Categorical(categories)) for categories in self._categories]
+        self._pieces: tuple[list[Column], ...] = ([], [], [], [])  # time, source, destination, count
+
+    def add(self, batch: Batch) -> None:
+        if not len(batch.time):
+            return
+        ends = pl.DataFrame({"source": batch.source, "destination": batch.destination})
+        codes = ends.select(pl.nth(axis).cast(anchor.dtype).to_physical() for axis, anchor in enumerate(self._anchors))
+        # Copies, so that polars can use its buffers again for the next batch.
+        columns = [batch.time.copy(), *(code.to_numpy().astype(np.int32) for code in codes.get_columns())]
+        counts = np.broadcast_to(np.int64(1), len(batch.time)) if batch.weight is None else batch.weight
+        for pieces, column in zip(self._pieces, [*columns, counts], strict=True):
+            pieces.append(column)
+        self.held += len(batch.time)
+        if self.held >= self._merge_at:
+            before = self.held
+            for pieces, column in zip(self._pieces, self._distinct(self._joined()), strict=True):
+                pieces.append(column)
+            # Where few edges were equal, the next try can wait longer.
+            self._merge_at = max(FIRST_MERGE_ROWS, self.held * (6 if self.held > 0.9 * before else 3))
+
+    def _joined(self) -> list[Column]:
+        columns = []
+        for pieces in self._pieces:
+            if any(piece.strides != (0,) for piece in pieces):
+                columns.append(np.concatenate(pieces))
+            pieces.clear()
+            self._tick()
+        return columns
+
+    def _distinct(self, columns: list[Column]) -> list[Column]:
+        large = len(columns[0]) > 2 * FIRST_MERGE_ROWS
+        distinct = _watched(lambda: sort_and_count(columns), self._tick) if large else sort_and_count(columns)
+        self.held = len(distinct[0])
+        if self.held > limits.DISTINCT_EDGES:
+            raise TriclusterError(
+                f"The log has more than {limits.DISTINCT_EDGES:,} distinct edges, the limit. "
+                "--resolution or --cycle makes more of them equal."
+            )
+        return distinct
+
+    def edge_log(self, stream: LogStream) -> EdgeLog:
+        columns = self._joined()
+        ids = [categories.to_series().cast(pl.String).alias("vertex") for categories in self._categories]
+        if stream.options.undirected:
+            ordered = [pl.concat(ids).drop_nulls().unique().sort()] * 2
+            ranks = [ordered[0].search_sorted(names.fill_null("")).to_numpy() for names in ids]
+        else:
+            ordered = [names.drop_nulls().sort() for names in ids]
+            ranks = [(names.rank("ordinal") - 1).fill_null(0).to_numpy() for names in ids]
+        for axis in range(2):
+            columns[1 + axis] = ranks[axis].astype(np.int32)[columns[1 + axis]]
+            self._tick()
+        if stream.options.undirected:
+            mirrored = (0, 2, 1, 3)
+            columns = [np.concatenate([column, columns[mirrored[axis]]]) for axis, column in enumerate(columns)]
+        keys, source, destination, count = self._distinct(columns)
+        starts = run_starts(keys)
+        times = stream.times.values(keys[starts].astype(np.int64, copy=False))
+        del keys
+        time = np.cumsum(starts, dtype=np.int32)
+        time -= 1
+        return EdgeLog(
+            source=source.astype(np.int32, copy=False),
+            destination=destination.astype(np.int32, copy=False),
+            time=time,
+            count=count.astype(np.int64, copy=False),
+            source_ids=ordered[0],
+            destination_ids=ordered[1],
+            times=times,
+            cycle=stream.options.cycle,
+            provenance=stream.provenance(),
+        )
+
+
+def _watched(work: Callable[[], Outcome], tick: Tick) -> Outcome:
+    """A long sort cannot be interrupted, so it runs in a thread that a signal or a deadline may abandon."""
+    future: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as failure:
+            future.set_exception(failure)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([future], TICK_SECONDS).done:
+        tick()
+    return future.result()
+
+
+def _return_freed_memory() -> None:
+    """glibc would keep it, where it counts against the search that follows."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

@@ -1,0 +1,126 @@
+"""Reads the tables whose columns have types: Parquet files, and polars frames."""
+
+from __future__ import annotations
+
+import base64
+import re
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading.inputs import Input
+from tricluster_cli.reading.table import Rows, Table, check_width
+
+BATCH_ROWS = 1 << 18
+
+
+def _numbered(frames: Iterable[pl.DataFrame], positions: list[int]) -> Iterator[Rows]:
+    first = 1
+    for frame in frames:
+        yield Rows(dict(zip(positions, frame.get_columns(), strict=True)), np.arange(first, first + frame.height))
+        first += frame.height
+
+
+def _batches(frame: pl.LazyFrame, positions: list[int]) -> Iterator[pl.DataFrame]:
+    # By position, because a name such as * or ^x$ would be a pattern.
+    return frame.select(pl.nth(positions)).collect_batches(chunk_size=BATCH_ROWS)
+
+
+class FrameTable(Table):
+    row_word = "row"
+
+    def __init__(self, frame: pl.DataFrame | pl.LazyFrame) -> None:
+        super().__init__("the frame", {})
+        self.frame = frame
+        self.names = frame.collect_schema().names()
+
+    def form(self) -> dict[str, Any]:
+        return {"format": "frame"}
+
+    def read(self, used: list[int], whole: bool) -> Generator[Rows]:
+        positions = list(range(len(self.names))) if whole else used
+        if isinstance(self.frame, pl.LazyFrame):
+            yield from _numbered(_batches(self.frame, positions), positions)
+        else:
+            chosen = pl.DataFrame([self.frame.to_series(position) for position in positions])
+            yield from _numbered(chosen.iter_slices(BATCH_ROWS), positions)
+
+
+class ParquetTable(Table):
+    """polars reads it, except where polars would panic; pyarrow is slower to import and to decode text."""
+
+    row_word = "row"
+
+    def __init__(
+        self, source: Input, compression: str | None, opener: Callable[[], AbstractContextManager[BinaryIO]]
+    ) -> None:
+        super().__init__(source.name, source.partition)
+        self.compression, self._opener = compression, opener
+        with self._opened() as file:
+            self._by_arrow = _needs_arrow(file)
+            if self._by_arrow:
+                import pyarrow.parquet as pq
+
+                self.names = pq.read_schema(file).names
+            else:
+                self.names = pl.scan_parquet(file).collect_schema().names()
+        check_width(self.name, len(self.names))
+
+    def form(self) -> dict[str, Any]:
+        return {"format": "parquet", "compression": self.compression}
+
+    def read(self, used: list[int], whole: bool) -> Generator[Rows]:
+        positions = list(range(len(self.names))) if whole else used
+        with self._opened() as file:
+            if self._by_arrow:
+                yield from _numbered(self._arrow_batches(file, positions), positions)
+            else:
+                yield from _numbered(_batches(pl.scan_parquet(file), positions), positions)
+
+    def _arrow_batches(self, file: BinaryIO, positions: list[int]) -> Iterator[pl.DataFrame]:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        def convertible(column: Any) -> Any:
+            """A time in a zone that polars lacks becomes text, which keeps its clock and its offset."""
+            odd = pa.types.is_timestamp(column.type) and (column.type.tz or "").startswith(("+", "-"))
+            return column.cast(pa.string()) if odd else column
+
+        names = [self.names[position] for position in positions]
+        for batch in pq.ParquetFile(file, coerce_int96_timestamp_unit="us").iter_batches(BATCH_ROWS, columns=names):
+            yield pl.DataFrame([pl.Series(name, convertible(batch.column(name))) for name in names])
+
+    @contextmanager
+    def _opened(self) -> Iterator[BinaryIO]:
+        with self._opener() as file:
+            try:
+                file.seek(0)
+                yield file
+            except (
+                pl.exceptions.PolarsError,
+                pl.exceptions.PanicException,
+                OSError,
+                ValueError,
+                LookupError,
+                NotImplementedError,
+            ) as failure:
+                reason = str(failure).strip().partition("\n")[0][:200]
+                raise TriclusterError(f"{self.name}: the Parquet file is truncated or damaged ({reason}).") from None
+
+
+def _needs_arrow(file: BinaryIO) -> bool:
+    """Whether a column has a fixed offset for its zone, or is a Spark timestamp, which may not fit in nanoseconds."""
+    metadata = pl.read_parquet_metadata(file)
+    file.seek(0)
+    if "ARROW:schema" in metadata:
+        if re.search(rb"[+-][0-9]{2}:?[0-9]{2}\0", base64.b64decode(metadata["ARROW:schema"])):
+            return True
+    if any(dtype == pl.Datetime("ns") for dtype in pl.scan_parquet(file).collect_schema().dtypes()):
+        import pyarrow.parquet as pq
+
+        return any(column.physical_type == "INT96" for column in pq.ParquetFile(file).schema)
+    return False

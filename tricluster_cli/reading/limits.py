@@ -1,0 +1,8 @@
+"""The sizes past which a log is refused. docs/input.md states them."""
+
+LINE_BYTES = 16 << 20  # also a quoted field that spans lines, and all that comes before the first rows
+COLUMNS = 10_000
+DISTINCT_EDGES = 2_000_000_000  # the engine numbers them in 32 bits
+TOTAL_WEIGHT = 10**13  # past this, doubles no longer hold the criterion to a fraction of a nat
+SPARE_COPY_BYTES = 256 << 20  # of a pipe, kept in case a late row corrects a guess
+FREE_DISK_BYTES = 256 << 20  # that a temporary copy leaves to others

@@ -1,0 +1,117 @@
+"""Puts times on the log's axis: in a zone, rounded down, within a cycle. Each becomes an integer that sorts right."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
+from tricluster_cli.reading.table import Integers, shown
+from tricluster_cli.reading.time_dates import wall_clock
+from tricluster_cli.reading.time_form import DAY, Stamps, TimeForm
+from tricluster_cli.reading.time_layouts import offset_seconds
+from tricluster_cli.reading.time_numbers import float_keys
+
+MONDAY = 4 * DAY  # 5 January 1970
+LEAP_YEAR = 730 * DAY  # 1 January 1972
+_HOUR = DAY // 24
+
+
+class Zone:
+    """A named zone or a fixed offset. All times are in microseconds."""
+
+    def __init__(self, name: str) -> None:
+        fixed = re.fullmatch(r"(?:UTC|GMT)?[+-](?:[01][0-9]|2[0-3])(?::?[0-5][0-9])?|Z|utc", name)
+        self.offset = offset_seconds(name) * 10**6 if fixed else None
+        self.name = "UTC" if fixed else name  # polars has no zone for an offset such as +05:30
+        try:
+            if not re.fullmatch(r"[A-Za-z][\w/+-]*", self.name):
+                raise pl.exceptions.ComputeError
+            wall_clock(np.zeros(1, np.int64), self.name)
+        except pl.exceptions.PolarsError:
+            raise TriclusterError(f"--timezone {shown(name)} is not a zone such as Europe/Oslo or +05:30.") from None
+
+    def wall(self, instants: Integers) -> Integers:
+        return wall_clock(instants, self.name) if self.offset is None else instants + self.offset
+
+    def instants(self, wall: Integers) -> Integers:
+        """A repeated hour counts as its first pass, and a skipped one keeps the offset of the day before."""
+        if self.offset is not None:
+            return wall - self.offset
+        naive = pl.Series(wall).cast(pl.Datetime("us"))
+        zoned = naive.dt.replace_time_zone(self.name, ambiguous="earliest", non_existent="null").to_physical()
+        instants = zoned.fill_null(0).to_numpy(writable=True)
+        if (skipped := zoned.is_null().to_numpy()).any():
+            instants[skipped] = self.instants(wall[skipped] - DAY) + DAY
+        return instants
+
+
+class TimeAxis:
+    def __init__(self, options: ReadOptions) -> None:
+        self.cycle = options.cycle
+        self.step = None if options.resolution is None else nanoseconds_in(str(options.resolution))
+        self.zone = None if options.timezone is None else Zone(options.timezone)
+
+    @property
+    def keeps_nanoseconds(self) -> bool:
+        return self.step is None or self.step % 1000 != 0
+
+    def keys(self, stamps: Stamps, form: TimeForm) -> Integers:
+        clock = np.where(stamps.readable, stamps.micros, 0)
+        zone = self.zone if self._has_instants(form) else None
+        instants = clock - stamps.offset
+        if zone is None:
+            wall = clock if self.cycle else instants
+        elif stamps.zoned.all():
+            wall = zone.wall(instants)
+        else:
+            wall = np.where(stamps.zoned, zone.wall(instants), clock)
+            instants = np.where(stamps.zoned, instants, zone.instants(clock))
+        rounded, nanos = self._rounded(wall, stamps.nanos)
+        if self.cycle:
+            micros = self._position(rounded)
+        elif zone and self.step and self.step > _HOUR * 1000:
+            micros = zone.instants(rounded)
+        else:  # short steps keep the two passes of a repeated hour apart
+            micros = instants - (wall - rounded)
+        return micros * 1000 + nanos if form.nanoseconds else micros
+
+    @staticmethod
+    def _has_instants(form: TimeForm) -> bool:
+        return form.family == "number" or (form.family == "date" and not form.whole)
+
+    def _rounded(self, micros: Integers, nanos: Integers) -> tuple[Integers, Integers]:
+        if self.step is None:
+            return micros, nanos
+        if self.step % 1000:
+            return np.divmod((micros * 1000 + nanos) // self.step * self.step, 1000)
+        step = self.step // 1000
+        origin = MONDAY if step % (7 * DAY) == 0 else 0
+        return (micros - origin) // step * step + origin, np.zeros_like(nanos)
+
+    def _position(self, micros: Integers) -> Integers:
+        if self.cycle == "day":
+            return micros % DAY
+        if self.cycle == "week":
+            return (micros - MONDAY) % (7 * DAY)
+        dates = pl.Series(micros).cast(pl.Datetime("us")).dt
+        day = dates.ordinal_day().to_numpy().astype(np.int64) - 1
+        day += ~dates.is_leap_year().to_numpy() & (day >= 31 + 28)
+        return day * DAY + micros % DAY
+
+    def values(self, keys: Integers, form: TimeForm) -> pl.Series:
+        """The times that keys stand for."""
+        if form.family == "number" and form.unit is None:
+            return pl.Series("time", keys if form.whole else float_keys(keys).view(np.float64))
+        ticks = pl.Series("time", keys)
+        if self.cycle == "day" or form.family == "time":
+            return (ticks if form.nanoseconds else ticks * 1000).cast(pl.Time)
+        if self.cycle:
+            return ticks.cast(pl.Duration("ns" if form.nanoseconds else "us"))
+        if not self._has_instants(form):
+            return (ticks // (DAY * 1000 if form.nanoseconds else DAY)).cast(pl.Date)
+        zone = self.zone.name if self.zone else "UTC" if form.zoned or form.unit else None
+        return ticks.cast(pl.Datetime("ns" if form.nanoseconds else "us", zone))
