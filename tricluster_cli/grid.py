@@ -8,6 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tricluster_cli.engine.control import Stop
+from tricluster_cli.engine.criterion import catch_all_pays, evaluate
+from tricluster_cli.engine.edges import GROUPED, LINE, RING
+from tricluster_cli.engine.merger import merge_path
+
 AXES = ("source", "destination", "time")
 Labels = NDArray[np.int32]
 Counts = NDArray[np.int64]
@@ -45,16 +50,50 @@ class Grid:
 
     def criterion(self) -> float:
         """The MODL criterion in nats, every term included."""
-        raise NotImplementedError
+        return evaluate(self._counts(), self._masses(), self._sizes(), self._degrees(), self.catch_all)
 
     def null_criterion(self) -> float:
         """The criterion of the 1×1×1 model of the same edges."""
-        raise NotImplementedError
+        edges = np.array([self.counts.sum()], np.int64)
+        sizes = [np.array([len(clusters)], np.int64) for clusters in self.clusters]
+        return evaluate(edges, [edges] * len(AXES), [*sizes, None], self._degrees(), False)
 
-    def merges(self, caps: Caps = (1, 1, 1)) -> Merges:
+    def merges(self, caps: Caps = (1, 1, 1), stop: Stop | None = None) -> Merges:
         """Takes the cheapest merge on an axis that is over its cap, until none is. By default, the hierarchy."""
-        raise NotImplementedError
+        axis, left, right, change = merge_path(
+            np.ascontiguousarray(self.cells, np.int32),
+            self._counts(),
+            self._masses(),
+            self._sizes(),
+            (GROUPED, GROUPED, RING if self.cyclic else LINE),
+            [min(parts, cap or parts) for parts, cap in zip(self.shape, caps, strict=True)],
+            self.catch_all,
+            stop or Stop(),
+        )
+        criterion = self.criterion() + change
+        if len(axis) and len(axis) == sum(self.shape) - len(AXES):
+            criterion[-1] = self.null_criterion()  # to the last bit, so that informativity ends at exactly 0
+        return Merges(axis, left, right, criterion)
 
     def catch_all_clusters(self) -> tuple[int | None, int | None]:
         """On each vertex axis, the cluster that the criterion codes as a catch-all, if there is one."""
-        raise NotImplementedError
+        source, destination = (
+            int(size.argmax()) if self.catch_all and catch_all_pays(size.sum(), len(size), size.max()) else None
+            for size in map(np.bincount, self.clusters)
+        )
+        return source, destination
+
+    def _counts(self) -> Counts:
+        return np.ascontiguousarray(self.counts, np.int64)
+
+    def _masses(self) -> list[Counts]:
+        masses = [np.zeros(parts, np.int64) for parts in self.shape]
+        for axis, mass in enumerate(masses):
+            np.add.at(mass, self.cells[:, axis], self.counts)
+        return masses
+
+    def _sizes(self) -> list[Counts | None]:
+        return [*(np.bincount(clusters).astype(np.int64) for clusters in self.clusters), None]
+
+    def _degrees(self) -> list[Counts | None]:
+        return [*(np.ascontiguousarray(degrees, np.int64) for degrees in self.degrees), None]

@@ -1,0 +1,51 @@
+"""Builds the Cython engine in ext/ into the package tricluster_cli.engine."""
+
+import os
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCES = Path("ext")
+STAGE = Path("build", "cython")
+PACKAGE = STAGE / "tricluster_cli" / "engine"
+
+# A fused multiply-add rounds differently, and results must not depend on the processor.
+FLAGS = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+
+
+def stage_sources() -> list[Path]:
+    """Cython finds a module's .pxd by its package path, so ext/ is copied to a folder of that shape."""
+    PACKAGE.mkdir(parents=True, exist_ok=True)
+    for folder in PACKAGE, PACKAGE.parent:
+        if not (folder / "__init__.py").exists():
+            (folder / "__init__.py").touch()
+    for source in SOURCES.iterdir():
+        shutil.copy2(source, PACKAGE)
+    return [PACKAGE / source.name for source in sorted(SOURCES.glob("*.pyx"))]
+
+
+modules = [
+    Extension(
+        f"tricluster_cli.engine.{source.stem}",
+        [str(source)],
+        language="c++",
+        include_dirs=[str(SOURCES)],
+        depends=[str(header) for header in SOURCES.glob("*.h")],
+        extra_compile_args=FLAGS + os.environ.get("TRICLUSTER_CXXFLAGS", "").split(),
+    )
+    for source in stage_sources()
+]
+setup(
+    ext_modules=cythonize(modules, include_path=[str(STAGE)], compiler_directives=DIRECTIVES),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,1 @@
+class Cells: ...  # used by `merger` alone

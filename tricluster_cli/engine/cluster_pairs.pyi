@@ -1,0 +1,3 @@
+from .pairs import Pairs
+
+class ClusterPairs(Pairs): ...

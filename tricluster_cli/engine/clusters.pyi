@@ -1,0 +1,3 @@
+from .model import Model
+
+def merge_clusters(model: Model, axis: int, most: int, fewest: int = 1) -> None: ...

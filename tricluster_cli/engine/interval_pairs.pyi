@@ -1,0 +1,4 @@
+from .pairs import Pairs
+
+class IntervalPairs(Pairs):
+    cyclic: bool

@@ -1,0 +1,3 @@
+from .model import Model
+
+def merge_intervals(model: Model, axis: int, most: int, span: int) -> None: ...

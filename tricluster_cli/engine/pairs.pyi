@@ -1,0 +1,1 @@
+class Pairs: ...  # used by `merger` alone
