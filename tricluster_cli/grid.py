@@ -31,6 +31,15 @@ class Merges(NamedTuple):
     right: Labels
     criterion: NDArray[np.float64]  # after the merge
 
+    def roots(self, axis: int, parts: int, steps: int | None = None) -> Labels:
+        """For each first part of an axis, the part that holds it after so many merges, on whatever axes."""
+        taken = np.flatnonzero(self.axis[:steps] == axis)
+        parent = np.arange(parts + len(taken), dtype=np.int32)
+        parent[self.left[taken]] = parent[self.right[taken]] = np.arange(parts, len(parent))
+        for _ in range(len(taken).bit_length()):
+            parent = parent[parent]
+        return parent[:parts]
+
 
 @dataclass(frozen=True)
 class Grid:

@@ -16,18 +16,22 @@ from tricluster_cli.grid import Labels
 from tricluster_cli.search.problem import ALL_AXES, TIME, Candidate, Partitions, Problem
 
 PATIENCE = 25.0  # nats that a sliding boundary climbs before it turns back
+FEWEST_ROUNDS, MOST_ROUNDS = 4, 2000  # of a cooling schedule
 RARE = 3  # edges of a vertex that starts in the catch-all
 
 
 class Walker:
     """Remembers the best model within the caps that it has been asked to `record`."""
 
-    def __init__(self, problem: Problem, seed: Sequence[int], stop: Stop, report: Callable[[Candidate], None]) -> None:
+    def __init__(
+        self, problem: Problem, seed: Sequence[int], stop: Stop, report: Callable[[str, Candidate], None]
+    ) -> None:
         self.problem = problem
         self.model = problem.model(stop=stop)
         self.rng = np.random.default_rng(list(seed))
         self.best = problem.null
         self.report = report
+        self.stage = ""
 
     @property
     def stopped(self) -> bool:
@@ -39,12 +43,13 @@ class Walker:
 
     def record(self) -> float:
         """The current criterion, or infinity outside the caps."""
+        self.model.work += 50_000  # the Python around each try, which is most of it on a tiny log
         if not self.problem.allows(self.model.shape):
             return math.inf
         criterion = self.model.criterion()
         if criterion < self.best.criterion - self.problem.tolerance:
             self.best = self.problem.candidate(self.model)
-            self.report(self.best)
+            self.report(self.stage, self.best)
         return criterion
 
     def shuffled(self, axes: Sequence[int] = ALL_AXES) -> list[int]:
@@ -52,6 +57,8 @@ class Walker:
 
     def move(self, axis: int, temperature: float = 0, passes: int = 1) -> bool:
         """Moves vertices or slides boundaries, and says whether any did."""
+        if self.model.shape[axis] == 1 or self.stopped:
+            return False
         seed = self.rng.bit_generator.random_raw()
         if axis == TIME:
             return bool(slide(self.model, axis, seed, temperature, PATIENCE))
@@ -59,14 +66,18 @@ class Walker:
 
     def settle(self, axes: Sequence[int] = ALL_AXES, rounds: int = 1, passes: int = 2) -> None:
         for _ in range(rounds):
-            if not [axis for axis in axes if not self.stopped and self.move(axis, passes=passes)]:
+            if not [axis for axis in axes if self.move(axis, passes=passes)]:
                 break
 
-    def anneal(self, axes: Sequence[int], temperature: float, rounds: int, coolest: float = 0.15) -> None:
-        for step in np.linspace(temperature, coolest * temperature, rounds):
-            for axis in axes:
-                if not self.stopped:
-                    self.move(axis, step)
+    def anneal(self, temperature: float, work: float) -> None:
+        """Goes round the axes while cooling, in as many rounds as `work` pays for."""
+        start, done = self.model.work, 0.0
+        for rounds in range(1, MOST_ROUNDS + 1):
+            for axis in ALL_AXES:
+                self.move(axis, temperature * (1 - 0.85 * done))
+            done = max(min((self.model.work - start) / work, rounds / FEWEST_ROUNDS), rounds / MOST_ROUNDS)
+            if done >= 1 or self.stopped:
+                return
 
     def merge(self, axis: int, parts: int | None = None, span: int = 6) -> None:
         """Merges to the best size within the cap, or else to a number of parts."""
@@ -86,13 +97,31 @@ class Walker:
             most = min(most, problem.most_clusters)
         return 0 if problem.caps[axis] == 1 else max(0, most - shape[axis])
 
-    def split(self, axis: int, share: float = 1, how: str = "halves") -> None:
-        """Splits a random share of the parts in two."""
+    def split(self, axis: int, share: float = 1, how: str = "halves") -> bool:
+        """Splits a random share of the parts in two, if there is room."""
         wanted = min(math.ceil(share * self.model.shape[axis]), self.room(axis))
         if wanted and not self.stopped:
             partition = self.model.partition(axis)
             split = self._cut(partition, wanted, how) if axis == TIME else self._divide(axis, partition, wanted, how)
             self.model.assign(axis, split.astype(np.int32))
+        return wanted > 0
+
+    def split_like(self, axis: int, guide: Labels) -> None:
+        """Splits the parts where another model's partition of the axis would, largest pieces first."""
+        partition, k = self.model.partition(axis), self.model.shape[axis]
+        wanted = min(self.room(axis), k + 1)
+        if axis == TIME:
+            split = np.union1d(partition, self.rng.permutation(np.setdiff1d(guide, partition))[:wanted])
+        else:
+            width = int(guide.max()) + 1
+            pieces, piece_of = np.unique(partition.astype(np.int64) * width + guide, return_inverse=True)
+            order = np.argsort(-np.bincount(piece_of, self.problem.degrees[axis]), kind="stable")
+            cluster = pieces // width
+            leaving = np.delete(order, np.unique(cluster[order], return_index=True)[1])[:wanted]
+            cluster[leaving] = k + np.arange(len(leaving))
+            split = cluster[piece_of]
+            self.model.work += 60 * len(partition)
+        self.model.assign(axis, split.astype(np.int32))
 
     def _cut(self, starts: Labels, wanted: int, how: str) -> Labels:
         times, k = self.problem.sizes[TIME], len(starts)

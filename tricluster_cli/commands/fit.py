@@ -1,0 +1,94 @@
+"""`tricluster fit`"""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from typing import Any, Literal
+
+import click
+
+from tricluster_cli.commands.reading_options import DURATION, reading_options
+from tricluster_cli.commands.terminal import tell
+from tricluster_cli.fitting import machine
+from tricluster_cli.fitting.options import SEARCHES, FitOptions, bytes_in
+from tricluster_cli.publishing import claim_folder
+from tricluster_cli.reading.options import OptionError, ReadOptions
+
+_COUNT = click.IntRange(1)
+
+
+@click.command()
+@click.argument("logs", metavar="LOG...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="DIR", required=True, help="The result folder: new, empty or an earlier one.")
+@reading_options
+@click.option("--max-source-clusters", type=_COUNT, metavar="N", help="Search among models with at most N of them.")
+@click.option("--max-destination-clusters", type=_COUNT, metavar="N", help="Likewise for destination clusters.")
+@click.option("--max-intervals", type=_COUNT, metavar="N", help="Likewise for time intervals.")
+@click.option("--catch-all", is_flag=True, help="Let one cluster gather the vertices with too few edges to place.")
+@click.option(
+    "--search", type=click.Choice(SEARCHES), default="vns", help="greedy is one pass of merges. Default: vns."
+)
+@click.option("--effort", type=float, default=1.0, metavar="N", help="Scale the amount of search. Default: 1.")
+@click.option("--time-limit", type=DURATION, help="Write the best model so far by then: 90s, 10m, 2h.")
+@click.option("--init", metavar="DIR", help="Start from an earlier result, of this log or of a like one.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Seeds the search. Default: 0.")
+@click.option("--threads", type=_COUNT, metavar="N", help="Default: every available core. The result is the same.")
+@click.option("--memory-limit", metavar="SIZE", help="Stay within this much memory, or stop and say so: 2GB.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the search on the workers of this Dask scheduler.")
+@click.option(
+    "--format",
+    "table_format",
+    type=click.Choice(["parquet", "json"]),
+    default="parquet",
+    help="The format of the tables. Default: parquet.",
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON on standard output.")
+def fit(
+    logs: tuple[str, ...],
+    output: str,
+    reading: ReadOptions,
+    memory_limit: str | None,
+    table_format: Literal["parquet", "json"],
+    quiet: bool,
+    as_json: bool,
+    **search_options: Any,
+) -> None:
+    """Find the best triclustering of a log, and write a result folder.
+
+    Each row of LOG is an edge: a source, a destination and a time. LOG is a CSV, Parquet or JSON Lines file, perhaps
+    compressed, a folder of them, or - for standard input. Columns with usual names need no option.
+
+    \b
+    Examples:
+      tricluster fit trips.csv -o trips
+      tricluster fit 2024/*.parquet --cycle day -o rhythm
+      zcat mail.tsv.gz | tricluster fit - --source 2 --destination 3 --time 1 -o mail
+      tricluster fit today.csv --init model --time-limit 10m --quiet -o model
+    """
+    began = time.monotonic() - min(time.process_time(), 1)  # Python's own start counts too
+    try:
+        options = FitOptions(**search_options, memory_limit=None if memory_limit is None else bytes_in(memory_limit))
+    except OptionError as failure:
+        raise click.UsageError(str(failure)) from None
+    # Both libraries size their pools as they are imported, and nothing here uses BLAS.
+    os.environ.setdefault("POLARS_MAX_THREADS", str(min(options.threads or machine.cores(), machine.cores())))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+    from tricluster_cli.commands.fit_progress import Attendant
+    from tricluster_cli.commands.summary import summary_lines
+    from tricluster_cli.fitting.job import Job
+    from tricluster_cli.results import load
+
+    with claim_folder(output, table_format):
+        earlier = None if options.init is None else load(options.init)
+        with Attendant(output, table_format, quiet) as attendant:
+            result = Job(reading, options, earlier, attendant, began).run(logs)
+            attendant.publish(result)
+    if as_json:
+        click.echo(json.dumps(result.summary, indent=2))
+    elif not quiet:
+        for line in summary_lines(result, output):
+            tell(line)

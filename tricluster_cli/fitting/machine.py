@@ -1,0 +1,54 @@
+"""The cores and the memory that this process may use, in a container too."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+CGROUPS = Path("/sys/fs/cgroup")
+PROCESS = Path("/proc/self")
+
+
+def cores() -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for group in _control_groups("cpu"):
+        quota = _words(group / "cpu.max") or _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
+        if len(quota) == 2 and quota[0].isdigit():
+            available = min(available, math.ceil(int(quota[0]) / int(quota[1])))
+    return max(available, 1)
+
+
+def memory() -> int:
+    """The machine's memory in bytes, or its container's if that is less."""
+    available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for group in _control_groups("memory"):
+        for limit in _words(group / "memory.max") + _words(group / "memory.limit_in_bytes"):
+            if limit.isdigit():
+                available = min(available, int(limit))
+    return available
+
+
+def memory_in_use() -> int:
+    """Resident bytes that no file backs, since the kernel can drop the others. 0 where the system does not tell."""
+    pages = _words(PROCESS / "statm")
+    return (int(pages[1]) - int(pages[2])) * os.sysconf("SC_PAGE_SIZE") if pages else 0
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """This process's group and those above it, whose limits all hold, for cgroup versions 1 and 2."""
+    for line in _words(PROCESS / "cgroup"):
+        with contextlib.suppress(ValueError):
+            _, controllers, name = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                group = Path(name.lstrip("/"))
+                yield from (CGROUPS / controllers / level for level in (group, *group.parents))
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text().split()
+    except OSError:
+        return []

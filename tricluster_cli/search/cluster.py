@@ -1,0 +1,155 @@
+"""Runs units on the workers of a Dask cluster. Only `--scheduler` imports this."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import threading
+import time
+import uuid
+import weakref
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from tricluster_cli.engine.control import Stop
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.search.executors import Pending
+from tricluster_cli.search.problem import Problem, Task
+from tricluster_cli.search.units import Outcome, Unit, run_unit
+from tricluster_cli.version import VERSION
+
+CONNECT_SECONDS = 4
+WORKER_SECONDS = 30  # how long a cluster may be without a worker
+RESENDS = 3
+
+
+class Shipment:
+    """The edges as a worker holds them. Dask frees them when the client goes, even if it was killed."""
+
+    def __init__(self, name: str, task: Task) -> None:
+        self.name, self.task, self.stop = name, task, Stop()
+        self._problem: Problem | None = None
+        self._lock = threading.Lock()
+        _shipments.add(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shipment, (self.name, self.task)
+
+    def __sizeof__(self) -> int:
+        return 3 * (self.task.count.nbytes + sum(column.nbytes for column in self.task.columns))
+
+    def run(self, unit: Unit) -> Outcome:
+        with self._lock:
+            self._problem = self._problem or Problem(self.task)
+        return run_unit(self._problem, unit, self.stop)
+
+
+_shipments: weakref.WeakSet[Shipment] = weakref.WeakSet()
+
+
+def _stop_units(name: str) -> None:
+    for shipment in list(_shipments):
+        if shipment.name == name:
+            shipment.stop.set()
+
+
+def _version() -> str:
+    return VERSION
+
+
+class Cluster:
+    """Connects at once, so that a wrong address is found before the log is read. `load` then sends the edges."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise TriclusterError('--scheduler needs Dask: install with pip install ".[cluster]".') from None
+        for name in "distributed", "tornado", "asyncio":
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+        self._address, self._name = address, uuid.uuid4().hex
+        self._sent = self._submitted = 0
+        self._stopped = False
+        with self._explained("cannot be reached"):
+            self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        try:
+            with self._explained("has no worker"):
+                self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            with self._explained("has a worker without tricluster"):
+                versions = set(self._client.run(_version).values())
+            if versions != {VERSION}:
+                raise TriclusterError(f"Every worker of {address} needs tricluster {VERSION}, as installed here.")
+        except BaseException:
+            self._client.close(timeout=1)
+            raise
+        self._workers_seen = time.monotonic()
+
+    def load(self, task: Task) -> None:
+        self._task = task
+        self._sent += 1
+        with self._explained("did not take the edges"):
+            self._edges = self._client.scatter(Shipment(self._name, task), broadcast=True, hash=False)
+
+    def submit(self, unit: Unit) -> Pending:
+        self._submitted += 1
+        priority, sent = -self._submitted, self._sent
+
+        def start() -> Any:
+            with self._explained("was lost"):
+                return self._client.submit(Shipment.run, self._edges, unit, pure=False, priority=priority)
+
+        future = start()
+
+        def pending(seconds: float) -> Outcome | None:
+            nonlocal future, sent
+            with self._explained("failed"):
+                try:
+                    future.exception(timeout=max(seconds, 0.001))
+                    outcome: Outcome = future.result()
+                    return outcome
+                except TimeoutError:
+                    self._check_workers()
+                except CancelledError:  # every worker that held the edges has gone
+                    if self._stopped:
+                        return None
+                    if self._sent > RESENDS or self._client.status != "running":
+                        raise
+                    if sent == self._sent:
+                        self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+                        self.load(self._task)
+                    future, sent = start(), self._sent
+            return None
+
+        return pending
+
+    def stop(self) -> None:
+        if not self._stopped:
+            self._stopped = True
+            with contextlib.suppress(Exception):  # a cluster that is gone has nothing to stop
+                self._client.run(_stop_units, self._name, on_error="ignore", callback_timeout=1)
+
+    def close(self) -> None:
+        self.stop()
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=1)
+
+    def _check_workers(self) -> None:
+        waited = time.monotonic() - self._workers_seen
+        if waited > 2 and not self._stopped:
+            if self._client.nthreads():
+                self._workers_seen = time.monotonic()
+            elif waited > WORKER_SECONDS:
+                raise TriclusterError(f"The Dask cluster at {self._address} has lost all its workers.")
+
+    @contextlib.contextmanager
+    def _explained(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except (TriclusterError, MemoryError):
+            raise
+        except Exception as failure:
+            reason = str(failure).partition("\n")[0] or type(failure).__name__
+            raise TriclusterError(f"The Dask cluster at {self._address} (--scheduler) {what}: {reason}") from failure

@@ -1,0 +1,94 @@
+"""Runs a plan on an executor, under the eye of a supervisor that may end it early."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from tricluster_cli.grid import Shape
+from tricluster_cli.search.executors import Executor, Pending
+from tricluster_cli.search.finishing import finish, finishing_work
+from tricluster_cli.search.plan import SECOND, Plan, Strategy
+from tricluster_cli.search.problem import TIME, Candidate, Problem
+from tricluster_cli.search.units import Outcome
+from tricluster_cli.solution import Solution, Stopped, TraceStep
+
+GLANCE_SECONDS = 0.05
+GRACE_SECONDS = 0.4  # for stopped units to hand in their best
+
+
+class Search:
+    """`began` is the `time.monotonic` at which the trace's clock starts."""
+
+    def __init__(
+        self, problem: Problem, strategy: Strategy, began: float, mapper: Callable[..., Iterable[Any]] = map
+    ) -> None:
+        self.problem, self.began, self.mapper = problem, began, mapper
+        self.plan = Plan(problem, strategy)
+        # The best that any unit has reported. Unlike the plan's, it depends on timing.
+        self.leader, self.stage = problem.null, "starting"
+        self._reporting = threading.Lock()
+        self._trace: list[TraceStep] = []
+        self._unit_seconds = 0.0
+        self._add_step(self._trace, "null model", problem.null.criterion, problem.null.shape)
+
+    def report(self, stage: str, candidate: Candidate) -> None:
+        with self._reporting:
+            if candidate.criterion < self.leader.criterion:
+                self.leader, self.stage = candidate, stage
+
+    def run(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Solution:
+        """`supervise` is called many times a second, and gives a reason to stop or None."""
+        flight = deque(map(executor.submit, self.plan.first_units()))
+        while flight:
+            if stopped := supervise(self):
+                self._wind_down(executor, flight)
+                return self.solution(stopped)
+            if outcome := flight[0](GLANCE_SECONDS):
+                flight.popleft()
+                flight.extend(map(executor.submit, self.plan.fold(outcome)))
+                self._note(outcome)
+        return self.solution("converged")
+
+    def solution(self, stopped: Stopped) -> Solution:
+        """The best model so far, which may be asked for while units run."""
+        best = self.plan.best if stopped == "converged" else self.leader
+        trace = list(self._trace)
+        if best.criterion < trace[-1].best_criterion:
+            self._add_step(trace, self.stage, best.criterion, best.shape)
+        self.stage = "hierarchy"
+        partitions, grid, merges, typicality = finish(self.problem, best.partitions, self.mapper)
+        self._add_step(trace, "hierarchy", grid.criterion(), grid.shape)
+        intervals = self.problem.interval_of(partitions[TIME], np.arange(self.problem.sizes[TIME], dtype=np.int32))
+        return Solution(grid, intervals, merges, typicality, tuple(trace), stopped)
+
+    def finishing_seconds(self) -> float:
+        """How long it would take from now to a written result, at the pace that this machine has shown."""
+        pace = self._unit_seconds * SECOND / self.plan.work if self.plan.work > 0.1 * SECOND else 1.5
+        return finishing_work(self.problem, self.leader) / SECOND * min(max(pace, 1), 5)
+
+    def _wind_down(self, executor: Executor, flight: deque[Pending]) -> None:
+        executor.stop()
+        patience = time.monotonic() + GRACE_SECONDS
+        for pending in flight:
+            if outcome := pending(max(0, patience - time.monotonic())):
+                self._note(outcome)
+
+    def _note(self, outcome: Outcome) -> None:
+        self._unit_seconds += outcome.seconds
+        for step in outcome.steps:
+            self._add_step(self._trace, step.stage, step.criterion, step.shape, max(0, time.time() - step.moment))
+        if outcome.steps:
+            self.report(outcome.steps[-1].stage, outcome.best)
+
+    def _add_step(self, trace: list[TraceStep], stage: str, criterion: float, shape: Shape, ago: float = 0) -> None:
+        """Steps stand in the plan's order, so one is dated no earlier than those before it."""
+        seconds, best = time.monotonic() - self.began - ago, criterion
+        if trace:
+            seconds, best = max(seconds, trace[-1].seconds), min(best, trace[-1].best_criterion)
+        trace.append(TraceStep(seconds, stage, criterion, best, shape))
