@@ -15,7 +15,7 @@ from tricluster_cli.results.contrasts import Contrast, pair_contrasts, time_cont
 LISTED_PARTS = 12
 _LISTED_MEMBERS = 12
 _EXCESSES, _LACKS = 4, 3
-_LONGEST_NAME = 32
+_LONGEST_NAME = 48
 _NARROWEST_LIST = 16
 
 
@@ -28,12 +28,12 @@ class _Cluster:
 
     def members(self, width: int) -> str:
         """As many as fit, most typical first."""
-        for shown in range(len(self.typical), 1, -1):
-            text = ", ".join(self.typical[:shown]) + (", …" if shown < self.size else "")
+        comma = "; " if any("," in name for name in self.typical) else ", "
+        for shown in range(len(self.typical), 0, -1):
+            text = comma.join([*self.typical[:shown], *["…"] * (shown < self.size)])
             if cell_len(text) <= width:
                 return text
-        more = ", …" if self.size > 1 else ""
-        return _clipped(self.typical[0], width - len(more)) + more
+        return _clipped(text, width)
 
 
 def overview_lines(result: Result, names: pl.DataFrame | None, width: int, everything: bool) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 
 # 2024 is a leap year that begins on a Monday: the origin of both the week and the year.
 _CYCLE_ORIGIN_SECONDS = 1_704_067_200
+_DIGITS = 7
 _CYCLE_DAYS = {"week": "%a", "year": "%d %b"}
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S%.3f", "%H:%M:%S%.6f", "%H:%M:%S%.9f")
 
@@ -28,7 +30,7 @@ def interval_labels(result: Result) -> list[str]:
 def time_labels(times: pl.Series, cycle: str | None) -> list[str]:
     """Shows seconds if there are any, and fractions only where different times would otherwise look alike."""
     if not times.dtype.is_temporal():
-        return [repr(number).removesuffix(".0") for number in times]
+        return _number_labels(times.to_list())
     if times.dtype == pl.Date:
         return times.dt.to_string("%Y-%m-%d").to_list()
     day = "" if times.dtype == pl.Time else _CYCLE_DAYS.get(cycle or "", "%Y-%m-%d")
@@ -46,3 +48,12 @@ def time_labels(times: pl.Series, cycle: str | None) -> list[str]:
             return labels.to_list()
     # Only the hour that repeats when clocks go back can get here.
     return times.dt.to_string(f"{day} {clocks[0]} %:z").to_list()
+
+
+def _number_labels(numbers: list[float]) -> list[str]:
+    """Whole parts in full, and enough decimals for seven digits and to keep different numbers apart."""
+    largest = max(map(abs, numbers), default=0) or 1
+    decimals = max(0, _DIGITS - 1 - math.floor(math.log10(largest)))
+    while len({round(number, decimals) for number in numbers}) < len(set(numbers)):
+        decimals += 1
+    return [repr(round(number, decimals)).removesuffix(".0") for number in numbers]
