@@ -72,6 +72,7 @@ class _BlockParser:
         self.width, self.written = table.dialect.width, table.dialect.separator
         self.faults = list(block.faults)
         self.held = Block(b"", 0, 0, [])
+        self.marked_lines: list[int] = []  # repaired lines that started with # or %, now perhaps behind a quote
         self.separator = self.written.encode()
         self.text = block.text
         if len(self.separator) > 1:
@@ -117,9 +118,10 @@ class _BlockParser:
         data = np.frombuffer(self.text, np.uint8)
         kept = records.widths == self.width
         marked = np.isin(data[records.starts], list(b"#%"))
-        if self.written == SPACES and marked.any():
+        if self.written == SPACES and marked.any():  # a mark that stands alone is no id
             after = data[np.minimum(records.starts + 1, len(data) - 1)]
             kept &= ~(marked & np.isin(after, list(b" #%")))
+        marked |= np.isin(records.lines, self.marked_lines)
         for index in np.flatnonzero(~kept & ~marked & (records.ends - records.starts > 1)):
             line = self._as_written(self.text[records.starts[index] : records.ends[index] - 1])
             if line.replace(self.written.encode(), b"").strip() and not is_comment(line):
@@ -169,10 +171,11 @@ class _BlockParser:
 
     def _swallows_rows(self, record: bytes) -> bool:
         """Two stray quotes make one valid field of all between them. Then its lines are whole rows by themselves."""
-        if record.count(self.separator) < 2 * (self.width - 1) and not is_comment(record):
+        first, _, rest = record.partition(b"\n")
+        if min(first.count(self.separator), rest.count(self.separator)) < self.width - 1:
             return False
-        rows = (split_line(line.replace(b'"', b""), self.separator.decode()) for line in record.split(b"\n")[1:-1])
-        return is_comment(record) or any(row and len(row) == self.width and self._has_time(row) for row in rows)
+        rows = (split_line(line.replace(b'"', b""), self.separator.decode()) for line in rest.splitlines())
+        return any(row and len(row) == self.width and self._has_time(row) for row in rows)
 
     def _has_time(self, row: list[str]) -> bool:
         return any(looks_like_time(row[position]) for position in self.used)
@@ -189,11 +192,12 @@ class _BlockParser:
             try:
                 record = record_at(text, start, self.separator)
             except OpenQuote:
-                if not is_comment(text[start:done]) and self._hold(text[start:]):
+                if self._hold(text[start:]):
                     return b"".join(pieces)
                 record = None
             if record and (record.end == done or self._is_one_row(record, start)):
                 pieces.append(self.separator.join(map(_regular, record.fields)) + b"\n")
+                self.marked_lines += [line] * is_comment(text[start:done])
                 done = record.end
             else:
                 pieces.append(b"\n")

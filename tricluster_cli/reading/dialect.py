@@ -60,7 +60,7 @@ def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | N
     sample = [row.cells for row in rows if row.number > header.number]
     names, trailing = header.cells, False
     if sample and len(names) == width - 1:
-        if not any(row[-1] for row in sample):
+        if sum(bool(row[-1]) for row in sample) <= len(sample) / 20:
             names, trailing = [*names, ""], True
         elif len(sample) > 1 and all(row[0] == str(number) for number, row in enumerate(sample, 1)):
             names = ["", *names]  # the row names of R
@@ -76,7 +76,7 @@ def _split(lines: Lines, separator: str) -> list[_Line]:
     while index < len(lines):
         number, text = lines[index]
         cells, count = split_line(text, separator), 1
-        if cells is None and not is_comment(text) and len(text) < 1 << 16:
+        if cells is None and len(text) < 1 << 16:
             joined = b"\n".join(line for _, line in lines[index : index + 50]) + b"\n"
             try:
                 if record := record_at(joined, 0, separator.encode()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.reading.table import Integers, Mask
@@ -19,9 +20,18 @@ def run_starts(ordered: Column) -> Mask:
     return starts
 
 
+def _sort(key: Integers) -> None:
+    """polars sorts on every core, and on some processors twice as fast as numpy even on one."""
+    key[:] = pl.Series(key).sort().to_numpy()
+
+
+def _order(key: Integers) -> Column:
+    return pl.Series(key).arg_sort().to_numpy()
+
+
 def _to_ranks(key: Integers) -> Integers:
     """Replaces each value by its rank, and returns the distinct values."""
-    order = np.argsort(key)
+    order = _order(key)
     ordered = key[order]
     starts = run_starts(ordered)
     distinct = ordered[starts]
@@ -79,7 +89,7 @@ def sort_and_count(columns: list[Column]) -> list[Column]:
 
 def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Integers, Integers]:
     if not rest:
-        key.sort()
+        _sort(key)
         starts = np.flatnonzero(run_starts(key))
         counts = np.empty(len(starts), np.int64)
         np.subtract(starts[1:], starts[:-1], out=counts[:-1])
@@ -90,11 +100,11 @@ def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Inte
     if used + width <= _KEY_BITS:
         key <<= width
         key |= counts
-        key.sort()
+        _sort(key)
         np.bitwise_and(key, (1 << width) - 1, out=counts)
         key >>= width
     else:
-        order = np.argsort(key)
+        order = _order(key)
         key[:], counts[:] = key[order], counts[order]
         del order
     is_first = run_starts(key)

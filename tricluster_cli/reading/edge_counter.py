@@ -19,6 +19,7 @@ from tricluster_cli.reading.distinct import Column, run_starts, sort_and_count
 from tricluster_cli.reading.inputs import TICK_SECONDS, Tick
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
+from tricluster_cli.reading.vocabulary import Vocabulary
 
 FIRST_MERGE_ROWS = 1 << 20
 Outcome = TypeVar("Outcome")
@@ -38,7 +39,8 @@ def count_edges(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int]
             counter.add(batch)
         return counter
 
-    with open_log(inputs, options, tick) as stream:
+    with open_log(inputs, options, tick) as opened:
+        stream = opened
         counter = stream.settle(count)
     if not counter.held:
         reasons = left_out_in_words(stream.provenance())
@@ -53,28 +55,34 @@ class EdgeCounter:
         self.held = 0
         self._tick = tick
         self._merge_at = FIRST_MERGE_ROWS
-        # Private codes, in no useful order. polars keeps them for as long as a series of this type lives.
-        self._categories = [pl.Categories.random() for _ in range(2)]
-        self._anchors = [pl.Series(dtype=pl.Categorical(categories)) for categories in self._categories]
+        self._vocabularies = Vocabulary(), Vocabulary()
         self._pieces: tuple[list[Column], ...] = ([], [], [], [])  # time, source, destination, count
 
     def add(self, batch: Batch) -> None:
         if not len(batch.time):
             return
-        ends = pl.DataFrame({"source": batch.source, "destination": batch.destination})
-        codes = ends.select(pl.nth(axis).cast(anchor.dtype).to_physical() for axis, anchor in enumerate(self._anchors))
-        # Copies, so that polars can use its buffers again for the next batch.
-        columns = [batch.time.copy(), *(code.to_numpy().astype(np.int32) for code in codes.get_columns())]
+        sources, destinations = self._vocabularies
         counts = np.broadcast_to(np.int64(1), len(batch.time)) if batch.weight is None else batch.weight
-        for pieces, column in zip(self._pieces, [*columns, counts], strict=True):
-            pieces.append(column)
+        self._append([batch.time, sources.codes(batch.source), destinations.codes(batch.destination), counts])
         self.held += len(batch.time)
         if self.held >= self._merge_at:
-            before = self.held
-            for pieces, column in zip(self._pieces, self._distinct(self._joined()), strict=True):
-                pieces.append(column)
-            # Where few edges were equal, the next try can wait longer.
-            self._merge_at = max(FIRST_MERGE_ROWS, self.held * (6 if self.held > 0.9 * before else 3))
+            if self._distinct_share() < 0.7 or self.held > limits.DISTINCT_EDGES:
+                self._append(self._distinct(self._joined()))
+            self._merge_at = min(max(FIRST_MERGE_ROWS, 2 * self.held), 2 * limits.DISTINCT_EDGES)
+
+    def _append(self, columns: list[Column]) -> None:
+        for pieces, column in zip(self._pieces, columns, strict=True):
+            pieces.append(column)
+
+    def _distinct_share(self) -> float:
+        """Estimates whether a merge is worth its sort, from a sample that equal edges enter together."""
+        samples = []
+        for time, source, destination in zip(*self._pieces[:3], strict=True):
+            rows = np.flatnonzero((source + destination) & 63 == 0)
+            samples.append([column[rows] for column in (time, source, destination)])
+        sample = [np.concatenate(parts) for parts in zip(*samples, strict=True)]
+        size = len(sample[0])
+        return len(sort_and_count(sample)[0]) / size if size > 1000 else 0.0
 
     def _joined(self) -> list[Column]:
         columns = []
@@ -98,13 +106,14 @@ class EdgeCounter:
 
     def edge_log(self, stream: LogStream) -> EdgeLog:
         columns = self._joined()
-        ids = [categories.to_series().cast(pl.String).alias("vertex") for categories in self._categories]
+        ids = [vocabulary.ids for vocabulary in self._vocabularies]
         if stream.options.undirected:
-            ordered = [pl.concat(ids).drop_nulls().unique().sort()] * 2
-            ranks = [ordered[0].search_sorted(names.fill_null("")).to_numpy() for names in ids]
+            ordered = [pl.concat(ids).unique().sort().rechunk()] * 2
+            ranks = [ordered[0].search_sorted(names).to_numpy() for names in ids]
         else:
-            ordered = [names.drop_nulls().sort() for names in ids]
-            ranks = [(names.rank("ordinal") - 1).fill_null(0).to_numpy() for names in ids]
+            orders = [names.arg_sort() for names in ids]
+            ordered = [names.gather(order).rechunk() for names, order in zip(ids, orders, strict=True)]
+            ranks = [order.arg_sort().to_numpy() for order in orders]
         for axis in range(2):
             columns[1 + axis] = ranks[axis].astype(np.int32)[columns[1 + axis]]
             self._tick()

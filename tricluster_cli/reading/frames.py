@@ -21,7 +21,8 @@ BATCH_ROWS = 1 << 18
 def _numbered(frames: Iterable[pl.DataFrame], positions: list[int]) -> Iterator[Rows]:
     first = 1
     for frame in frames:
-        yield Rows(dict(zip(positions, frame.get_columns(), strict=True)), np.arange(first, first + frame.height))
+        columns = [column.alias("") for column in frame.get_columns()]
+        yield Rows(dict(zip(positions, columns, strict=True)), np.arange(first, first + frame.height))
         first += frame.height
 
 
@@ -116,9 +117,8 @@ def _needs_arrow(file: BinaryIO) -> bool:
     """Whether a column has a fixed offset for its zone, or is a Spark timestamp, which may not fit in nanoseconds."""
     metadata = pl.read_parquet_metadata(file)
     file.seek(0)
-    if "ARROW:schema" in metadata:
-        if re.search(rb"[+-][0-9]{2}:?[0-9]{2}\0", base64.b64decode(metadata["ARROW:schema"])):
-            return True
+    if re.search(rb"[+-][0-9]{2}:?[0-9]{2}\0", base64.b64decode(metadata.get("ARROW:schema", ""))):
+        return True
     if any(dtype == pl.Datetime("ns") for dtype in pl.scan_parquet(file).collect_schema().dtypes()):
         import pyarrow.parquet as pq
 

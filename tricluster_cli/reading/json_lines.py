@@ -70,14 +70,14 @@ class JsonLinesTable(Table):
         number = r"-?[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)"
         quoted = texts.str.replace_all(rf"((?:{'|'.join(spellings)})\s*:\s*)({number})", '${1}"${2}"')
         frame = _parsed(quoted, dict.fromkeys(keys, pl.String))
-        columns = dict(zip(used, frame.get_columns(), strict=True))
+        columns = {position: column.alias("") for position, column in zip(used, frame.get_columns(), strict=True)}
         if not whole or texts.is_empty():
             return columns
         for column in _parsed(texts, None).get_columns():
             if column.name not in self.names:  # a key that the first lines lack
                 self.names.append(column.name)
                 check_width(self.name, len(self.names))
-            columns.setdefault(self.names.index(column.name), column)
+            columns.setdefault(self.names.index(column.name), column.alias(""))
         return columns
 
 

@@ -77,4 +77,4 @@ def with_single_spaces(text: bytes) -> bytes:
         return text
     kept = ~(blank & np.roll(border, 1))
     data, blank = np.where(blank, np.uint8(SPACE), data)[kept], blank[kept]
-    return data[~(blank & np.roll(data == LINE_FEED, -1))].tobytes()
+    return bytes(data[~(blank & np.roll(data == LINE_FEED, -1))])

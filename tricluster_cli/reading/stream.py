@@ -73,7 +73,7 @@ def _title(names: list[str]) -> str:
     return first + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
 
 
-class _ReadAgain(Exception):
+class _ReadAgain(TriclusterError):
     """The rows so far were read under a wrong guess."""
 
 
@@ -163,7 +163,7 @@ class LogStream:
             weight = None if weight is None else weight[used]
         columns: list[tuple[str, pl.Series]] = []
         if whole:
-            columns, used = _whole_rows(table, rows, is_row, used)
+            columns, used = _whole_rows(table, choice, rows, is_row, used)
         return Batch(used, source, destination, keys, weight, columns)
 
     @staticmethod
@@ -200,12 +200,12 @@ class LogStream:
             return np.zeros_like(suspect)
         names = {role: all_names(table)[position].casefold() for role, position in choice.items()}
         cells = {role: raw[role].str.to_lowercase().str.strip_chars_start("#% ") for role in choice}
-        same = np.logical_and.reduce([mask_of(cells[role] == names[role]) for role in choice])
+        same: Mask = np.logical_and.reduce([mask_of(cells[role] == names[role]) for role in choice])
         moved = sum(mask_of(cells[role].is_in(list(names.values()))).astype(int) for role in choice) >= 2
         if (changed := suspect & moved & ~same).any():
             place = table.place(int(rows.lines[first_of(changed)]))
             raise TriclusterError(f"{place}: a second header has the columns in another order. Give the files apart.")
-        return suspect & np.asarray(same)
+        return suspect & same
 
     def _refuse_or_note(self, table: Table, faults: list[Fault]) -> None:
         if faults:
@@ -260,9 +260,14 @@ def _weight_problem(value: object) -> str:
     return f"the weight {shown('' if value is None else value)} is not plainly a whole number from 0 (see --weight)"
 
 
-def _whole_rows(table: Table, rows: Rows, is_row: Mask, used: Mask) -> tuple[list[tuple[str, pl.Series]], Mask]:
+def _whole_rows(
+    table: Table, choice: Choice, rows: Rows, is_row: Mask, used: Mask
+) -> tuple[list[tuple[str, pl.Series]], Mask]:
     """Drops comments, and puts a row of nulls in the place of each line that could not be split."""
     names = all_names(table)
+    if names[0] == "column_1" and not table.has_header:
+        roles = {position: role for role, position in choice.items() if position < len(table.names)}
+        names = [roles.get(position, name) for position, name in enumerate(names)]
     columns = [(names[position], rows.columns[position]) for position in sorted(rows.columns)]
     columns += [(key, _column(table, rows, 0, key)) for key in names[len(table.names) :]]
     if is_row.all() and not rows.faults:

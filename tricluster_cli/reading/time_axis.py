@@ -98,7 +98,7 @@ class TimeAxis:
         if self.cycle == "week":
             return (micros - MONDAY) % (7 * DAY)
         dates = pl.Series(micros).cast(pl.Datetime("us")).dt
-        day = dates.ordinal_day().to_numpy().astype(np.int64) - 1
+        day: Integers = dates.ordinal_day().to_numpy().astype(np.int64) - 1
         day += ~dates.is_leap_year().to_numpy() & (day >= 31 + 28)
         return day * DAY + micros % DAY
 

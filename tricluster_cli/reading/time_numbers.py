@@ -133,8 +133,11 @@ class NumberReader:
         else:
             billionths = numbers.cast(pl.String).cast(pl.Decimal(38, 9), strict=False).to_physical()
             in_range &= mask_of(billionths.is_not_null())
-            nanos = billionths.fill_null(0) * pl.Series(in_range).cast(pl.Int128) // (10**9 // factor)
-            stamps.micros, stamps.nanos = (part.cast(pl.Int64).to_numpy() for part in (nanos // 1000, nanos % 1000))
+            nanos = pl.lit(billionths.zip_with(pl.Series(in_range), billionths.clear(1))).fill_null(0) // (
+                10**9 // factor
+            )
+            parts = pl.select(micros=nanos // 1000, nanos=nanos % 1000).cast(pl.Int64)
+            stamps.micros, stamps.nanos = (part.to_numpy() for part in parts.get_columns())
         stamps.readable = in_range & (stamps.micros >= EARLIEST)
         stamps.zoned[:] = True
         return stamps, is_number & ~stamps.readable

@@ -86,6 +86,10 @@ class TimeReader:
         family = _typed_family(column.dtype) if len(sample) else None
         if len(sample) and column.dtype == pl.String:
             votes = Counter(filter(None, map(family_of, sample.head(200))))
+            if votes and self.pattern and self.pattern == self.earlier.get("pattern"):
+                form = TimeForm(pattern_family(self.pattern), whole=False)
+                if not patterned_stamps(sample, self.pattern, form).readable.any():
+                    self.pattern = None  # it was meant for the model's log, and this one is written otherwise
             family = pattern_family(self.pattern) if self.pattern else max(votes, key=votes.__getitem__, default=None)
         unit = None
         follows_dates = self.earlier.get("family") == "date" or self.earlier.get("unit")

@@ -1,0 +1,40 @@
+"""Writes labelled rows as CSV."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import BinaryIO
+
+import polars as pl
+
+from tricluster_cli.applying.layout import as_text
+
+Guard = Callable[[pl.Series], pl.Series]
+
+
+def for_spreadsheet(text: pl.Series) -> pl.Series:
+    """An apostrophe before what would run as a formula, and before an apostrophe, so that it can be undone."""
+    risky = text.str.contains(r"^(?:[\s\x00-\x1f]*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n'])")
+    number = text.str.contains(r"^-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$")
+    return ("'" + text).zip_with((risky & ~number).fill_null(False), text)
+
+
+def write_csv(frames: Iterable[pl.DataFrame], stream: BinaryIO, separator: str, guards: list[Guard]) -> None:
+    """Each of `guards` rewrites all text, the header included."""
+
+    def guarded(column: pl.Series) -> pl.Series:
+        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
+            column = as_text(column)
+        for guard in guards if column.dtype == pl.String else ():
+            column = guard(column)
+        return column
+
+    def write(columns: Iterable[pl.Series]) -> None:
+        table = pl.DataFrame([guarded(column.alias("")).alias(f"c{at}") for at, column in enumerate(columns)])
+        # Through Python, so that a closed pipe or a full disk keeps its error number.
+        stream.write(table.write_csv(include_header=False, separator=separator).encode())
+
+    for number, frame in enumerate(frames):
+        if number == 0:
+            write(pl.Series([name]) for name in frame.columns)
+        write(frame.get_columns())

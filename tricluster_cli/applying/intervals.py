@@ -1,0 +1,88 @@
+"""Finds the interval of a time: the one that holds it, or else the nearest."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.grid import Labels
+from tricluster_cli.reading.time_axis import Zone
+
+_DAY = 86_400 * 10**9
+_CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
+_NANOSECONDS = {"ms": 10**6, "us": 10**3, "ns": 1}
+
+
+class Intervals:
+    def __init__(self, table: pl.DataFrame, cycle: str | None) -> None:
+        self._start, self._end = table["start"], table["end"]
+        self._period = _CYCLE_DAYS[cycle] * _DAY if cycle else None
+
+    def of(self, times: pl.Series) -> Labels:
+        """Halfway between two intervals, a time goes to the earlier."""
+        times = self._comparable(times)
+        tick = min(_tick(times.dtype), _tick(self._start.dtype))
+        real = times.dtype.is_float() or self._start.dtype.is_float()
+        start, end, at = (_ticks(series, tick, real) for series in (self._start, self._end, times))
+        if self._period is not None:
+            # Cut the ring where interval 0 starts. It then comes once more, after the last interval.
+            period = self._period // tick
+            start, end, at = ((values - start[0]) % period for values in (start, end, at))
+            start, end = np.append(start, period), np.append(end, period)
+        before = np.maximum(np.searchsorted(start, at, side="right") - 1, 0)
+        after = np.minimum(before + 1, len(start) - 1)
+        past, ahead = at - end[before], start[after] - at
+        if not real:  # the distance between two 64-bit times may need all 64 bits
+            past, ahead = past.view(np.uint64), ahead.view(np.uint64)
+        nearest = np.where((at > end[before]) & (ahead < past), after, before)
+        labels: Labels = (nearest % len(self._start)).astype(np.int32)
+        return labels
+
+    def _comparable(self, times: pl.Series) -> pl.Series:
+        model, log = self._start.dtype, times.dtype
+        if _kind(model) != _kind(log):
+            raise TriclusterError(
+                f"The model's times are {_kind(model)}, and this log's are {_kind(log)}. Check --time and "
+                "--time-format, and give --resolution only if the model had one."
+            )
+        zone = getattr(model, "time_zone", None)
+        if model == pl.Date:
+            return times.dt.date()
+        if log == pl.Date:
+            midnights = times.cast(pl.Datetime("us")).to_physical().to_numpy()
+            return pl.Series(Zone(zone or "UTC").instants(midnights)).cast(pl.Datetime("us", zone))
+        if isinstance(log, pl.Datetime) and log.time_zone and not zone:
+            return times.dt.replace_time_zone(None)
+        return times
+
+    def check_zones(self, times: pl.DataType, timezone: str | None) -> None:
+        """Instants and bare clock readings can only be compared in a zone that the user names."""
+        model = self._start.dtype
+        if isinstance(model, pl.Datetime) and isinstance(times, pl.Datetime) and not timezone:
+            if model.time_zone and not times.time_zone:
+                raise TriclusterError("The model's times have an offset and this log's have none. Give --timezone.")
+            if times.time_zone and not model.time_zone:
+                raise TriclusterError("This log's times have an offset and the model's have none. Give --timezone.")
+
+
+def _kind(dtype: pl.DataType) -> str:
+    if dtype.is_numeric():
+        return "plain numbers"
+    return "times of day" if dtype == pl.Time else "positions in a cycle" if dtype == pl.Duration else "dates"
+
+
+def _tick(dtype: pl.DataType) -> int:
+    """In nanoseconds; 1 for plain numbers."""
+    return _DAY if dtype == pl.Date else _NANOSECONDS[getattr(dtype, "time_unit", "ns")]
+
+
+def _ticks(series: pl.Series, tick: int, real: bool) -> NDArray[Any]:
+    if real:
+        return series.cast(pl.Float64).to_numpy()
+    values = series.to_physical().cast(pl.Int64).to_numpy()
+    factor = _tick(series.dtype) // tick
+    return values if factor == 1 else np.clip(values, -(2**63 // factor) + 1, 2**63 // factor - 1) * factor

@@ -1,0 +1,175 @@
+"""Streams a log through a model, and adds the model's labels to each row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.applying.intervals import Intervals
+from tricluster_cli.applying.layout import Layout
+from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.grid import Counts, Labels
+from tricluster_cli.reading.columns import ROLES
+from tricluster_cli.reading.distinct import Column, sort_and_count
+from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
+from tricluster_cli.reading.table import Mask, shown
+from tricluster_cli.reading.vocabulary import Codes, Vocabulary
+from tricluster_cli.results import Result
+
+LABELS = {
+    "source_cluster": pl.Int32,
+    "destination_cluster": pl.Int32,
+    "interval": pl.Int32,
+    "new_source": pl.Boolean,
+    "new_destination": pl.Boolean,
+    "surprise": pl.Float64,
+}
+_MERGE_ROWS = 1 << 20
+
+
+@contextmanager
+def labelled_log(model: Result, inputs: Inputs, given: ReadOptions, prefix: str = "") -> Iterator[LabelledLog]:
+    """Reads the whole log once, so that any fault in it is found before a row is written."""
+    options = _with_defaults(given, model)
+    with open_log(inputs, options, lambda: None, earlier=model.summary.get("reading"), twice=True) as stream:
+        yield LabelledLog(model, stream, prefix)
+
+
+def _with_defaults(given: ReadOptions, model: Result) -> ReadOptions:
+    """The model's columns are not among the defaults: they are looked for, and a log may name its own otherwise."""
+    cycle = model.summary["cycle"]
+    if given.cycle not in (None, cycle):
+        fitted = f"with --cycle {cycle}" if cycle else "without --cycle"
+        raise TriclusterError(f"The model was fitted {fitted}, so its intervals mean nothing in --cycle {given.cycle}.")
+    defaults = {name: value for name, value in model.summary["options"].items() if name not in ROLES}
+    overrides = {name: value for name, value in asdict(given).items() if value != getattr(ReadOptions, name)}
+    return ReadOptions.among(defaults | {"cycle": cycle} | overrides)
+
+
+class LabelledLog:
+    def __init__(self, model: Result, stream: LogStream, prefix: str) -> None:
+        self.stream, self._model, self._prefix = stream, model, prefix
+        self._intervals = Intervals(model.intervals, model.summary["cycle"])
+        grid = model.grid
+        self._shape = grid.shape
+        keys = self._cell_keys(*grid.cells.T)
+        order = np.argsort(keys)
+        self._keys, self._counts = keys[order], grid.counts[order]
+        self._margins = [np.bincount(parts, grid.counts) for parts in grid.cells.T]
+
+        self._known: list[Labels] = []  # on each axis, the model's cluster of each id
+        unknown = stream.settle(self._survey, whole=True)
+        if not stream.rows_read:
+            raise TriclusterError(f"{stream.title}: there are no rows.")
+        self._known = [self._padded(clusters) for clusters in self._known]
+        self._clusters = [clusters.copy() for clusters in self._known]
+        if unknown:
+            intervals, sources, destinations, counts = unknown
+            edges = np.column_stack([sources, destinations, intervals]).astype(np.int64)
+            place_new_vertices(grid, self._clusters, edges, counts.astype(np.int64))
+        self.new_vertices = [int((now != known).sum()) for now, known in zip(self._clusters, self._known, strict=True)]
+
+    def _survey(self, batches: Iterator[Batch]) -> list[Column]:
+        """Learns the columns and the ids, and gives the distinct edges that have a new vertex."""
+        self._layout, self._vocabulary = Layout(), Vocabulary()
+        tables = self._model.sources, self._model.destinations
+        codes = [self._vocabulary.codes(table["vertex"]) for table in tables]
+        self._known = [self._padded(np.zeros(0, np.int32)) for _ in tables]
+        for known, table, vertices in zip(self._known, tables, codes, strict=True):
+            known[vertices] = table["cluster"].to_numpy()
+        pieces: list[list[Column]] = []
+        for batch in batches:
+            self._layout.widen(batch.columns)
+            self._check_names()
+            if len(batch.time):
+                pieces += self._edges_with_new_vertices(batch)
+            if sum(len(piece[0]) for piece in pieces[1:]) > max(_MERGE_ROWS, len(pieces[0][0]) if pieces else 0):
+                pieces = [_merged(pieces)]
+        return _merged(pieces) if pieces else []
+
+    def _padded(self, clusters: Labels) -> Labels:
+        """With an entry for every id so far, and a last one that stands for any later id."""
+        return np.pad(clusters, (0, len(self._vocabulary.ids) + 1 - len(clusters)), constant_values=UNPLACED)
+
+    def _check_names(self) -> None:
+        added = {(self._prefix + label).casefold() for label in LABELS}
+        if taken := next((name for name in self._layout.names if name.casefold() in added), None):
+            raise TriclusterError(
+                f"{self.stream.title} already has a column {shown(taken)}. "
+                f"Give {'another ' * bool(self._prefix)}--prefix to set the new columns apart."
+            )
+
+    def _edges_with_new_vertices(self, batch: Batch) -> Iterator[list[Column]]:
+        source, destination, interval = self._coded(batch)
+        counts = np.ones(len(interval), np.int64) if batch.weight is None else batch.weight
+        for start, end in [(source, destination), (destination, source)][: 1 + self.stream.options.undirected]:
+            new = self._known[0].take(start, mode="clip") == UNPLACED
+            new |= self._known[1].take(end, mode="clip") == UNPLACED
+            if new.any():
+                yield [interval[new], start[new], end[new], counts[new]]
+
+    def _coded(self, batch: Batch) -> tuple[Codes, Codes, Labels]:
+        times = self.stream.times.values(batch.time)
+        self._intervals.check_zones(times.dtype, self.stream.options.timezone)
+        return (
+            self._vocabulary.codes(batch.source),
+            self._vocabulary.codes(batch.destination),
+            self._intervals.of(times),
+        )
+
+    def frames(self) -> Iterator[pl.DataFrame]:
+        """Every row of the log in order, with the labels after its own columns."""
+        rows = self.stream.rows_read
+        for batch in self.stream.batches(whole=True):
+            if len(batch.used):
+                own = self._layout.arrange(batch.columns, len(batch.used))
+                yield pl.DataFrame({column.name: column for column in [*own, *self._labels(batch)]})
+        if self.stream.rows_read != rows:
+            raise self._changed()
+
+    def _labels(self, batch: Batch) -> Iterator[pl.Series]:
+        values: list[Any] = [[] for _ in LABELS]
+        if len(batch.time):
+            *ends, interval = self._coded(batch)
+            parts = [clusters.take(codes, mode="clip") for clusters, codes in zip(self._clusters, ends, strict=True)]
+            if min(part.min() for part in parts) == UNPLACED:
+                raise self._changed()
+            new = [known[codes] == UNPLACED for known, codes in zip(self._known, ends, strict=True)]
+            values = [*parts, interval, *new, self._surprise(*parts, interval)]
+        for (label, dtype), column in zip(LABELS.items(), values, strict=True):
+            yield _spread(pl.Series(self._prefix + label, column, dtype), batch.used)
+
+    def _surprise(self, *parts: Labels) -> Reals:
+        """log((e + 1) / (n + 1)), for a tricluster with n edges where independent axes would give e."""
+        keys = self._cell_keys(*parts)
+        cells = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        observed = np.where(self._keys[cells] == keys, self._counts[cells], 0)
+        source, destination, interval = (margin[part] for margin, part in zip(self._margins, parts, strict=True))
+        edges = self._margins[2].sum()
+        expected: Reals = source * (destination / edges) * (interval / edges)
+        return np.log((expected + 1) / (observed + 1))
+
+    def _cell_keys(self, *parts: Labels) -> Counts:
+        return np.asarray(np.ravel_multi_index(parts, self._shape), np.int64)
+
+    def _changed(self) -> TriclusterError:
+        return TriclusterError(f"{self.stream.title} changed while it was read. Give a copy, or pipe it in.")
+
+
+def _merged(pieces: list[list[Column]]) -> list[Column]:
+    return sort_and_count([np.concatenate(parts) for parts in zip(*pieces, strict=True)])
+
+
+def _spread(values: pl.Series, used: Mask) -> pl.Series:
+    """Over all the rows, with nulls in those that are left out."""
+    if used.all():
+        return values
+    picks = pl.Series(np.cumsum(used) - 1).set(pl.Series(~used), None)
+    return values.alias("").gather(picks).alias(values.name)
