@@ -115,6 +115,20 @@ def test_two_encodings_in_one_file_are_refused(write, encodings):
         read(write(b"src,dst,ts\n" + b"".join("Sjøsiden ved trappen,b,1\n".encode(name) for name in encodings)))
 
 
+@pytest.mark.parametrize(("word", "encoding"), [("Москва", "cp1251"), ("北京", "gbk"), ("トウキョウ", "cp932")])
+def test_another_code_page_is_pointed_out(write, word, encoding):
+    path = write(f"src,dst,ts\n{word},b,1\n".encode(encoding))
+    assert "--encoding" in warning(read(path))
+    log = read(path, encoding=encoding)
+    assert (log.source_ids[0], warning(log)) == (word, None)
+
+
+def test_ids_that_look_alike_and_a_file_given_twice_are_pointed_out(write):
+    log = read(write("\u00e9,b,1\ne\u0301,b,1\n"))
+    assert len(log.source_ids) == 2 and "look alike" in warning(log)
+    assert "given 2 times" in warning(read([write(CLEAN)] * 2))
+
+
 def test_flags_override_detection(write):
     text = "1~Łódź~5\n2~b~6\n".encode("cp1250")
     assert set(edges_of(read(write(text), separator="~", encoding="cp1250"))) == {("1", "Łódź", 5), ("2", "b", 6)}

@@ -154,7 +154,7 @@ class LabelledLog:
         source, destination, interval = (margin[part] for margin, part in zip(self._margins, parts, strict=True))
         edges = self._margins[2].sum()
         expected: Reals = source * (destination / edges) * (interval / edges)
-        return np.log((expected + 1) / (observed + 1))
+        return np.log1p(expected) - np.log1p(observed, dtype=np.float64)
 
     def _cell_keys(self, *parts: Labels) -> Counts:
         return np.asarray(np.ravel_multi_index(parts, self._shape), np.int64)

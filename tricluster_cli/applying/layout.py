@@ -34,7 +34,7 @@ class Layout:
         return [
             _as_type(found[key], self._types[key]).alias(name)
             if key in found
-            else pl.Series(name, dtype=self._types[key]).extend_constant(None, rows)
+            else pl.Series(dtype=self._types[key]).clear(rows).alias(name)
             for key, name in self._names.items()
         ]
 

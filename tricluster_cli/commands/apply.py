@@ -12,7 +12,7 @@ from tricluster_cli.commands.coarsening_options import coarsening_options
 from tricluster_cli.commands.reading_options import reading_options
 from tricluster_cli.commands.terminal import printable, tell, warn
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.description import left_out_in_words, reading_in_words
+from tricluster_cli.reading.description import reading_in_words, warning_in_words
 from tricluster_cli.reading.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -76,8 +76,8 @@ def apply(
     provenance = log.stream.provenance()
     if not quiet:
         tell(reading_in_words(provenance))
-    if left_out := left_out_in_words(provenance):
-        warn(f"{left_out} Their labels are empty.")
+    if warning := warning_in_words(provenance):
+        warn(warning)
     if not quiet:
         sources, destinations = log.new_vertices
         target = "" if output == "-" else f" into {output}"

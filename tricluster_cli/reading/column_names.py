@@ -27,6 +27,7 @@ _ATTRIBUTE = _set("lat latitude lon lng long longitude x y description count typ
 _VOCABULARY = frozenset().union(
     _SOURCE, _DESTINATION, _STARTED, _ENDED, _TIME, _ID, _NAME, _PLACE, _set("at unix utc lat latitude lon longitude")
 )
+_VAGUE = ("start",), ("end",), ("stop",), ("finish",), ("departure",), ("arrival",)
 _JOINED = {
     ("pick", "up"): "pickup",
     ("drop", "off"): "dropoff",
@@ -93,7 +94,7 @@ def vertex_candidates(names: dict[int, str], role: str, partner: str | None) -> 
     # An id is only better than a name if the other end has one too. A bare start or end may well be a time.
     return _best(
         {
-            position: (rest not in others, *_vertex_rank(rest), words_of(names[position]) in (("start",), ("end",)))
+            position: (rest not in others, *_vertex_rank(rest), words_of(names[position]) in _VAGUE)
             for position, rest in own.items()
         }
     )

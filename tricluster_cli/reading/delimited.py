@@ -41,6 +41,9 @@ class DelimitedTable(Table):
             "header": self.has_header,
         }
 
+    def doubt(self) -> str | None:
+        return self.text.doubt
+
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         wanted = list(range(len(self.names))) if whole else used
         held = Block(b"", 0, 0, [])  # a record whose quote was still open at the end of its block

@@ -31,7 +31,11 @@ def describe(log: EdgeLog) -> str:
 
 
 def warning(log: EdgeLog) -> str | None:
-    return left_out_in_words(log.provenance)
+    return warning_in_words(log.provenance)
+
+
+def warning_in_words(provenance: Mapping[str, Any]) -> str | None:
+    return " ".join(filter(None, [left_out_in_words(provenance), *provenance["reading"]["doubts"]])) or None
 
 
 def reading_in_words(provenance: Mapping[str, Any]) -> str:

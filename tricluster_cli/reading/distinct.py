@@ -57,7 +57,8 @@ def sort_and_count(columns: list[Column]) -> list[Column]:
     span = int(key.max()) - lowest
     if span < 2**_KEY_BITS:
         key -= lowest
-        if (step := _common_step(key)) > 1:
+        others = sum(int(column.max()).bit_length() for column in columns)
+        if span.bit_length() + others > _KEY_BITS and (step := _common_step(key)) > 1:
             key //= step
     else:
         lowest = 0

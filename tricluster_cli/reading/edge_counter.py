@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -19,7 +19,7 @@ from tricluster_cli.reading.distinct import Column, run_starts, sort_and_count
 from tricluster_cli.reading.inputs import TICK_SECONDS, Tick
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
-from tricluster_cli.reading.vocabulary import Vocabulary
+from tricluster_cli.reading.vocabulary import Codes, Vocabulary
 
 FIRST_MERGE_ROWS = 1 << 20
 Outcome = TypeVar("Outcome")
@@ -35,8 +35,7 @@ def count_edges(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int]
     def count(batches: Iterator[Batch]) -> EdgeCounter:
         nonlocal counter
         counter = EdgeCounter(tick)
-        for batch in batches:
-            counter.add(batch)
+        counter.add_all(batches)
         return counter
 
     with open_log(inputs, options, tick) as opened:
@@ -58,12 +57,22 @@ class EdgeCounter:
         self._vocabularies = Vocabulary(), Vocabulary()
         self._pieces: tuple[list[Column], ...] = ([], [], [], [])  # time, source, destination, count
 
-    def add(self, batch: Batch) -> None:
+    def add_all(self, batches: Iterator[Batch]) -> None:
+        """While one batch is read, the ids of the one before are numbered."""
+        with ThreadPoolExecutor(min(2, pl.thread_pool_size())) as pool:
+            before: tuple[Batch, Iterator[Codes]] | None = None
+            for batch in batches:
+                if before:
+                    self._add(before[0], *before[1])
+                before = batch, pool.map(Vocabulary.codes, self._vocabularies, (batch.source, batch.destination))
+            if before:
+                self._add(before[0], *before[1])
+
+    def _add(self, batch: Batch, source: Codes, destination: Codes) -> None:
         if not len(batch.time):
             return
-        sources, destinations = self._vocabularies
         counts = np.broadcast_to(np.int64(1), len(batch.time)) if batch.weight is None else batch.weight
-        self._append([batch.time, sources.codes(batch.source), destinations.codes(batch.destination), counts])
+        self._append([batch.time, source, destination, counts])
         self.held += len(batch.time)
         if self.held >= self._merge_at:
             if self._distinct_share() < 0.7 or self.held > limits.DISTINCT_EDGES:
@@ -126,6 +135,8 @@ class EdgeCounter:
         del keys
         time = np.cumsum(starts, dtype=np.int32)
         time -= 1
+        provenance = stream.provenance()
+        provenance["reading"]["doubts"] += list(dict.fromkeys(filter(None, map(_look_alikes, ordered))))
         return EdgeLog(
             source=source.astype(np.int32, copy=False),
             destination=destination.astype(np.int32, copy=False),
@@ -135,8 +146,19 @@ class EdgeCounter:
             destination_ids=ordered[1],
             times=times,
             cycle=stream.options.cycle,
-            provenance=stream.provenance(),
+            provenance=provenance,
         )
+
+
+def _look_alikes(ids: pl.Series) -> str | None:
+    """Ids are kept exactly as written, even where the eye cannot tell two apart."""
+    if not ids.str.contains(r"[^ -~]|^ | $").any():
+        return None
+    seen = ids.str.normalize("NFC").str.strip_chars()
+    if (twins := seen.filter(seen.is_duplicated())).is_empty():
+        return None
+    one, other = ids.filter(seen == twins[0]).head(2)
+    return f"The ids {one[:50]!a} and {other[:50]!a} look alike, and count as two vertices."
 
 
 def _watched(work: Callable[[], Outcome], tick: Tick) -> Outcome:

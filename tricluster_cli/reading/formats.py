@@ -28,6 +28,7 @@ _REFUSED = {
 
 def open_table(source: Input, options: ReadOptions, tick: Tick, cleanup: ExitStack) -> Table | None:
     """None for an input that is empty, or holds only comments."""
+    tick()
     compression = compression_of(source)
     start = b""
     with closing(chunks_of(source, compression, 4096)) as chunks, suppress(Truncated):

@@ -68,7 +68,7 @@ class ParquetTable(Table):
 
                 self.names = pq.read_schema(file).names
             else:
-                self.names = pl.scan_parquet(file).collect_schema().names()
+                self.names = _scan(file).collect_schema().names()
         check_width(self.name, len(self.names))
 
     def form(self) -> dict[str, Any]:
@@ -80,7 +80,7 @@ class ParquetTable(Table):
             if self._by_arrow:
                 yield from _numbered(self._arrow_batches(file, positions), positions)
             else:
-                yield from _numbered(_batches(pl.scan_parquet(file), positions), positions)
+                yield from _numbered(_batches(_scan(file), positions), positions)
 
     def _arrow_batches(self, file: BinaryIO, positions: list[int]) -> Iterator[pl.DataFrame]:
         import pyarrow as pa
@@ -113,13 +113,17 @@ class ParquetTable(Table):
                 raise TriclusterError(f"{self.name}: the Parquet file is truncated or damaged ({reason}).") from None
 
 
+def _scan(file: BinaryIO) -> pl.LazyFrame:
+    file.seek(0)
+    return pl.scan_parquet(file)
+
+
 def _needs_arrow(file: BinaryIO) -> bool:
     """Whether a column has a fixed offset for its zone, or is a Spark timestamp, which may not fit in nanoseconds."""
     metadata = pl.read_parquet_metadata(file)
-    file.seek(0)
     if re.search(rb"[+-][0-9]{2}:?[0-9]{2}\0", base64.b64decode(metadata.get("ARROW:schema", ""))):
         return True
-    if any(dtype == pl.Datetime("ns") for dtype in pl.scan_parquet(file).collect_schema().dtypes()):
+    if any(dtype == pl.Datetime("ns") for dtype in _scan(file).collect_schema().dtypes()):
         import pyarrow.parquet as pq
 
         return any(column.physical_type == "INT96" for column in pq.ParquetFile(file).schema)

@@ -7,6 +7,7 @@ them can take a name for a pattern or for an address to fetch.
 from __future__ import annotations
 
 import errno
+import functools
 import io
 import os
 import select
@@ -60,10 +61,10 @@ class NoSecondReading(TriclusterError):
 class Pipe:
     """Copies what it reads to a file without a name, which vanishes with the process however that ends."""
 
-    def __init__(self, name: str, descriptor: int, tick: Tick, cleanup: ExitStack) -> None:
+    def __init__(self, name: str, descriptor: int, tick: Tick, cleanup: ExitStack, keep_all: bool) -> None:
         self.name = name
         self.partition: dict[str, str | None] = {}
-        self.keep_all = False  # otherwise the copy is a spare, and is given up when it grows large
+        self._keep_all = keep_all  # otherwise the copy is a spare, and is given up when it grows large
         self._descriptor, self._tick = descriptor, tick
         self._copy = cleanup.enter_context(tempfile.SpooledTemporaryFile(_COPY_IN_MEMORY_BYTES))  # noqa: SIM115
         self._size = 0
@@ -102,10 +103,10 @@ class Pipe:
             self._copy.seek(0, os.SEEK_END)
             self._copy.write(data)
         except (OSError, TriclusterError):
-            if self.keep_all:
+            if self._keep_all:
                 raise
             self._copy.close()
-        if self._size > limits.SPARE_COPY_BYTES and not self.keep_all:
+        if self._size > limits.SPARE_COPY_BYTES and not self._keep_all:
             self._copy.close()
 
 
@@ -145,18 +146,20 @@ def _check_room(name: str, size: int) -> None:
         )
 
 
-def find_inputs(paths: Iterable[str | os.PathLike[str]], tick: Tick, cleanup: ExitStack) -> list[Input]:
+def find_inputs(paths: Iterable[str | os.PathLike[str]], tick: Tick, cleanup: ExitStack, twice: bool) -> list[Input]:
+    """`twice` keeps a copy of each pipe, however long it is."""
     names = [os.fspath(path) for path in paths]
     if not names:
         raise TriclusterError("No log was given.")
     if names.count(STANDARD_INPUT) > 1:
         raise TriclusterError("Standard input (-) can be given only once.")
-    return [found for name in names for found in _inputs_at(name, tick, cleanup)]
+    pipe = functools.partial(Pipe, tick=tick, cleanup=cleanup, keep_all=twice)
+    return [found for name in names for found in _inputs_at(name, pipe, cleanup)]
 
 
-def _inputs_at(name: str, tick: Tick, cleanup: ExitStack) -> list[Input]:
+def _inputs_at(name: str, pipe: Callable[[str, int], Pipe], cleanup: ExitStack) -> list[Input]:
     if name == STANDARD_INPUT:
-        return [Pipe("standard input", 0, tick, cleanup)]
+        return [pipe("standard input", 0)]
     try:
         mode = os.stat(name).st_mode  # noqa: PTH116 (a Path would take "" for the current folder)
     except FileNotFoundError:
@@ -171,7 +174,7 @@ def _inputs_at(name: str, tick: Tick, cleanup: ExitStack) -> list[Input]:
         return [File(Path(name))]
     descriptor = os.open(name, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe would block until it has a writer
     cleanup.callback(os.close, descriptor)
-    return [Pipe(name, descriptor, tick, cleanup)]
+    return [pipe(name, descriptor)]
 
 
 def _files_under(folder: Path, above: frozenset[Path]) -> Iterator[Path]:

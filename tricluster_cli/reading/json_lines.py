@@ -42,6 +42,9 @@ class JsonLinesTable(Table):
     def form(self) -> dict[str, Any]:
         return {"format": "jsonl", "compression": self.text.compression, "encoding": self.text.encoding or "utf-8"}
 
+    def doubt(self) -> str | None:
+        return self.text.doubt
+
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         with closing(self.text.blocks(lines.BLOCK_BYTES)) as blocks:
             for block in blocks:
@@ -53,17 +56,18 @@ class JsonLinesTable(Table):
         texts, numbers = texts.filter(filled), np.flatnonzero(filled) + block.first_line
         faults = list(block.faults)
         try:
-            columns = self._columns(texts, used, whole)
+            rows = self._parsed_rows(texts, numbers, used, whole)
         except pl.exceptions.PolarsError:
             texts, numbers = _sound_lines(texts, numbers, faults)
             try:
-                columns = self._columns(texts, used, whole)
+                rows = self._parsed_rows(texts, numbers, used, whole)
             except pl.exceptions.PolarsError as failure:
                 reason = shown(str(failure).partition("\n")[0])
                 raise TriclusterError(f"{self.place(block.first_line)} or later: unreadable JSON: {reason}.") from None
-        return Rows(columns, numbers, faults)
+        rows.faults = faults
+        return rows
 
-    def _columns(self, texts: pl.Series, used: list[int], whole: bool) -> dict[int, pl.Series]:
+    def _parsed_rows(self, texts: pl.Series, numbers: Integers, used: list[int], whole: bool) -> Rows:
         keys = [self.names[position] for position in used]
         # Numbers are read as they are written: as floats, 5379.10 would be 5379.1 and nanoseconds would be lost.
         spellings = {pl.escape_regex(json.dumps(key, ensure_ascii=plain)) for key in keys for plain in (True, False)}
@@ -71,14 +75,14 @@ class JsonLinesTable(Table):
         quoted = texts.str.replace_all(rf"((?:{'|'.join(spellings)})\s*:\s*)({number})", '${1}"${2}"')
         frame = _parsed(quoted, dict.fromkeys(keys, pl.String))
         columns = {position: column.alias("") for position, column in zip(used, frame.get_columns(), strict=True)}
-        if not whole or texts.is_empty():
-            return columns
-        for column in _parsed(texts, None).get_columns():
-            if column.name not in self.names:  # a key that the first lines lack
-                self.names.append(column.name)
-                check_width(self.name, len(self.names))
-            columns.setdefault(self.names.index(column.name), column.alias(""))
-        return columns
+        rows = Rows(columns, numbers)
+        if whole:
+            others = {column.name: column.alias("") for column in _parsed(texts, None).get_columns()}
+            check_width(self.name, len(others))
+            for position, name in enumerate(self.names):
+                columns.setdefault(position, others.pop(name, pl.Series().clear(len(texts))))
+            rows.unannounced = list(others.items())
+        return rows
 
 
 def _parsed(texts: pl.Series, schema: dict[str, type[pl.String]] | None) -> pl.DataFrame:

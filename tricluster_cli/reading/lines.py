@@ -25,6 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Cyrillic, Greek and Chinese code pages make whole words of high bytes; Japanese ones repeat a few lead bytes.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4,20}|(?:[\x82\x83][^\n]){2,10}")
 
 
 class Block(NamedTuple):
@@ -42,6 +44,7 @@ class Text:
         if self.encoding in (None, "utf-16"):
             self.encoding = _unmarked_utf16(start) or self.encoding
         self._guessing = self.encoding is None
+        self.doubt: str | None = None
 
     def blocks(self, size: int) -> Generator[Block]:
         line, rest = 1, b""
@@ -102,6 +105,11 @@ class Text:
             return text
         if (found := _first_utf8_line(text)) is None:
             self.encoding = "cp1252"
+            if self.doubt is None and (word := _NOT_WESTERN.search(text)):
+                self.doubt = (
+                    f"{self.source.name} is not UTF-8, and as Windows-1252 it has "
+                    f"{shown(word[0].decode('cp1252', 'replace'))}. If that is garbled, give --encoding."
+                )
             return text.decode("cp1252", "tricluster-nul").encode()
         if self.encoding is None:
             self.encoding = "utf-8"
@@ -162,7 +170,7 @@ def _with_line_feeds(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def is_comment(line: bytes) -> bool:
-    return re.match(rb"[ \t]*[#%]", line) is not None
+    return line.lstrip(b" \t").startswith((b"#", b"%"))
 
 
 def first_lines(text: Text) -> tuple[list[tuple[int, bytes]], list[Fault]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
@@ -17,7 +18,7 @@ from tricluster_cli.reading import limits, values
 from tricluster_cli.reading.columns import EDGE_ROLES, Choice, all_names, choose_columns
 from tricluster_cli.reading.formats import open_table
 from tricluster_cli.reading.frames import FrameTable
-from tricluster_cli.reading.inputs import NoSecondReading, Pipe, Tick, find_inputs
+from tricluster_cli.reading.inputs import NoSecondReading, Tick, find_inputs
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
 from tricluster_cli.reading.time_form import Correction, TimeConflict, first_of
@@ -52,16 +53,13 @@ def open_log(
     times = TimeReader(options, (earlier or {}).get("time", {}))
     with ExitStack() as cleanup:
         if isinstance(inputs, pl.DataFrame | pl.LazyFrame):
-            names, found = [], [FrameTable(inputs) if inputs.collect_schema() else None]
+            names = []
+            tables: list[Table] = [FrameTable(inputs)] if inputs.collect_schema() else []
         else:
             paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
             names = [os.fsencode(path).decode(errors="backslashreplace") for path in paths]
-            sources = find_inputs(paths, tick, cleanup)
-            for source in sources:
-                if isinstance(source, Pipe):
-                    source.keep_all = twice
-            found = [open_table(source, options, tick, cleanup) for source in sources]  # type: ignore[misc]
-        tables: list[Table] = [table for table in found if table]
+            found = (open_table(source, options, tick, cleanup) for source in find_inputs(paths, tick, cleanup, twice))
+            tables = [table for table in found if table]
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
@@ -225,6 +223,13 @@ class LogStream:
             )
         self._total_weight += int(counts.sum())
 
+    def _doubts(self) -> Iterator[str]:
+        files = Counter(os.path.normpath(table.name) for table, _ in self.tables)
+        yield from (
+            f"{name} is given {count} times, and counts each time." for name, count in files.items() if count > 1
+        )
+        yield from filter(None, (table.doubt() for table, _ in self.tables))
+
     def provenance(self) -> dict[str, Any]:
         """After a pass: what was read, and how, as plain values for the summary."""
         table, choice = next((pair for pair in self.tables if pair[0].has_header), self.tables[0])
@@ -240,6 +245,7 @@ class LogStream:
                 "columns": {role: names[at] if table.has_header else at + 1 for role, at in choice.items()},
                 "time": self.times.detected(),
                 "first_bad_row": self.first_bad_row,
+                "doubts": list(itertools.islice(self._doubts(), 3)),
             },
         }
 
@@ -269,7 +275,7 @@ def _whole_rows(
         roles = {position: role for role, position in choice.items() if position < len(table.names)}
         names = [roles.get(position, name) for position, name in enumerate(names)]
     columns = [(names[position], rows.columns[position]) for position in sorted(rows.columns)]
-    columns += [(key, _column(table, rows, 0, key)) for key in names[len(table.names) :]]
+    columns += [(key, _column(table, rows, 0, key)) for key in names[len(table.names) :]] + rows.unannounced
     if is_row.all() and not rows.faults:
         return columns, used
     lines = np.concatenate([rows.lines[is_row], np.array([fault.line for fault in rows.faults], np.int64)])

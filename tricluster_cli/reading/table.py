@@ -31,6 +31,7 @@ class Rows:
     lines: Integers  # where each row starts in its file, from 1
     faults: list[Fault] = field(default_factory=list)  # rows that could not be split into columns
     marked: Mask | None = None  # rows that start with # or %, and are comments unless they read as edges
+    unannounced: list[tuple[str, pl.Series]] = field(default_factory=list)  # columns that `Table.names` lacks
 
 
 class Table:
@@ -52,6 +53,10 @@ class Table:
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         """Gives the `used` columns, or all of them if `whole`."""
         raise NotImplementedError
+
+    def doubt(self) -> str | None:
+        """After reading: a guess that changes no edge, but that the user should hear of."""
+        return None
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.row_word} {line}"
