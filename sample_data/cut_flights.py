@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-# Tuesday to Thursday of a week without a holiday.
-FIRST_DAY, END = datetime(2001, 5, 15), datetime(2001, 5, 18)
-# Among the busiest airports, a file under 1 MB still has enough flights on each route to tell the hours apart.
-AIRPORTS = 50
+# Monday to Friday of a week without a holiday.
+FIRST_DAY, END = datetime(2001, 5, 14), datetime(2001, 5, 19)
+# With many more airports, a file under 1 MB has too few flights on each route, and the best model has one interval.
+AIRPORTS = 30
 HERE = Path(__file__).parent
 
 
