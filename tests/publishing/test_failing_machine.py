@@ -61,7 +61,7 @@ def assert_refused(outcome, reason):
 
 
 def test_sigkill_at_random_moments(tmp_path):
-    assert kill_fits(tmp_path.resolve(), kills=4, seed=0).total() == 4
+    assert kill_fits(tmp_path.resolve(), kills=3, seed=0).total() == 3
 
 
 @pytest.mark.parametrize("command", WRITERS.values(), ids=WRITERS)

@@ -84,10 +84,11 @@ def test_a_damaged_result_is_replaced(out):
     assert contents(out) == files("newer")
 
 
-def test_a_file_is_no_folder(tmp_path):
+def test_a_file_is_no_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "log").write_bytes(b"edges")
-    for path, message in ("log", "is a file"), ("log/out", "Cannot write .*Not a directory"):
-        with pytest.raises(TriclusterError, match=message), claim_folder(tmp_path / path):
+    for path, message in ("log", "is a file"), ("log/out", "Cannot write .*Not a directory"), ("-", "standard output"):
+        with pytest.raises(TriclusterError, match=message), claim_folder(path):
             pass
     assert contents(tmp_path) == {"log": b"edges"}
 

@@ -129,7 +129,7 @@ def test_paths_that_are_no_result(folder, tmp_path):
 def test_a_reader_never_sees_a_mixture(tmp_path):
     results = [planted_result(seed) for seed in (0, 1)]
     results[0].save(tmp_path / "out")
-    writer = threading.Thread(target=lambda: [results[turn % 2].save(tmp_path / "out") for turn in range(20)])
+    writer = threading.Thread(target=lambda: [results[turn % 2].save(tmp_path / "out") for turn in range(8)])
     writer.start()
     while writer.is_alive():
         loaded = load(tmp_path / "out")

@@ -95,6 +95,8 @@ def partial_path(path: PathLike) -> Path:
 
 @contextlib.contextmanager
 def _claimed(path: PathLike) -> Iterator[_Claim]:
+    if os.fspath(path) == "-":
+        raise TriclusterError("A folder cannot go to standard output. Give -o a folder; --json prints the summary.")
     target = real_path(path)
     with _claims_lock:
         if target not in _claims:
