@@ -7,8 +7,10 @@ from typing import Any
 import polars as pl
 
 from tricluster_cli.grid import AXES
+from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.time_axis import time_axis
-from tricluster_cli.results import Result, schema
+from tricluster_cli.results import Result, schema, time_labels
+from tricluster_cli.results.time_coding import time_span
 
 _READABLE_CLUSTERS = 20
 _READABLE_INTERVALS = 48
@@ -76,7 +78,6 @@ def _vertices(table: pl.DataFrame, details: pl.DataFrame | None) -> dict[str, li
 
 def _facts(result: Result) -> list[tuple[str, str]]:
     summary = result.summary
-    left_out = [f"{count:,} {reason.replace('_', ' ')}" for reason, count in summary["rows_left_out"].items() if count]
     options = [
         f"--{name.replace('_', '-')}{'' if value is True else f' {value}'}"
         for name, value in summary["options"].items()
@@ -85,7 +86,8 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     stopped = {"converged": "by itself", "time-limit": "at its time limit", "interrupted": "when interrupted"}
     return [
         ("Log", _inputs(summary["inputs"])),
-        ("Rows", f"{summary['rows_read']:,} read; left out: {', '.join(left_out) or 'none'}"),
+        ("Rows", " ".join(filter(None, [reading_in_words(summary), left_out_in_words(summary)]))),
+        ("Times", " to ".join(time_labels(time_span(summary["time"]), summary["cycle"]))),
         ("Options", " ".join(options) or "none"),
         ("Search", f"stopped {stopped[summary['stopped']]}"),
         ("Result", f"{' × '.join(map(str, result.shape))}, written by tricluster {summary['version']}"),

@@ -40,9 +40,9 @@ function drawTrace({ model }) {
       { name: "best so far", mode: "lines", y: best, line: { color: ACCENT, shape: "hv" } },
     ].map((series) => ({ ...series, x: trace.seconds, hoverinfo: "none" })),
     {
-      margin: { l: 64, r: 8, t: 6, b: 40 },
+      margin: { l: 64, r: 8, t: 28, b: 40 },
       showlegend: true,
-      legend: { x: 1, xanchor: "right", y: 0.05 },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       xaxis: { ...axis("seconds since the command started"), rangemode: "tozero" },
       yaxis: { ...axis("gain"), range: [-0.05 * top, 1.08 * top] },
     },

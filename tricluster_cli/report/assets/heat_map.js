@@ -79,6 +79,6 @@ function drawHeatMap(view) {
 
 /** plotly has no event for a click on a tick, but each of ours starts with its cluster's code. */
 function clickedLabel({ target }) {
-  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])(\d+) /);
+  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])(\d+):/);
   return code ? { [SIDE_NAMES["SD".indexOf(code[1])]]: Number(code[2]) } : null;
 }

@@ -2,7 +2,7 @@
 
 // Beyond this, SVG markers make the slider crawl, and WebGL is not everywhere.
 const MOST_MARKERS = 2500;
-const MOST_LANDMARKS = 12;
+const MOST_LANDMARKS = 10;
 const CLUSTER_COLOURS = [
   "#4269d0",
   "#e69f00",
@@ -49,8 +49,8 @@ function buildAtlas({ vertices }) {
   });
   const sizes = SIDES.map((side) => {
     const { edges } = vertices[side];
-    const largest = clamp(260 / Math.sqrt(drawn[side].length), 7, 22);
-    return (vertex) => largest * (0.4 + 0.6 * Math.sqrt(edges[vertex] / edges[drawn[side][0]]));
+    const largest = clamp(300 / Math.sqrt(drawn[side].length), 8, 22);
+    return (vertex) => largest * (0.5 + 0.5 * Math.sqrt(edges[vertex] / edges[drawn[side][0]]));
   });
   return { drawn, place, notes, sizes, x, y };
 }
@@ -115,7 +115,7 @@ function landmarks({ model, found }, atlas, side) {
     y: chosen.map((index) => y[index]),
     text: chosen.map((index) => (atlas.drawn[side][index] === found[side] ? "" : `${name(index)}<br> `)),
     textposition: "top center",
-    textfont: { size: 10.5, color: INK, shadow: "0 0 2px white, 0 0 2px white, 0 0 2px white" },
+    textfont: { size: 10.5, color: INK },
     cliponaxis: false,
     hoverinfo: "skip",
   };
@@ -146,7 +146,7 @@ function drawClusterMap(view, atlas) {
     symbol: clusters.map((cluster) => CLUSTER_SYMBOLS[cluster % CLUSTER_SYMBOLS.length]),
     line: {
       color: clusters.map((cluster) => (cluster === selected ? INK : "white")),
-      width: clusters.map((cluster) => (cluster === selected ? 2 : 0.5)),
+      width: clusters.map((cluster) => (cluster === selected ? 1.3 : 0.5)),
     },
   });
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, side) };
@@ -174,7 +174,7 @@ function drawFlowMap(view, atlas) {
   const stars = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), {
     symbol: "star-open",
     color: INK,
-    line: { width: 1.2 },
+    line: { width: members.length > 20 ? 0.6 : 1.2 },
   });
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, DESTINATION) };
   stars.marker.size = stars.marker.size.map((size) => 1.4 * size);

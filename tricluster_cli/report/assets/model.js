@@ -41,6 +41,7 @@ class Model {
     this.shape = this.axes.map(({ parts }) => parts.length);
     this.informativity = data.steps.informativity[step];
     this.criterion = data.steps.criterion[step];
+    this.names = [[], []];
     this.addUpTriclusters();
     // Vertices come most typical first, so each list of members is in that order too.
     this.members = SIDES.map((side) => {
@@ -118,13 +119,26 @@ class Model {
     return this.axes[side].ofLeaf[this.data.vertices[side].cluster[vertex]];
   }
 
-  /** "S3 Boston, Newark +12": the number, and as many typical members as fit in about `length` characters. */
-  clusterLabel(side, cluster, length = 60) {
+  /** A cluster's first few names, each with how many members bear it: a name may be a department or a borough. */
+  leadingNames(side, cluster) {
+    const vertices = this.data.vertices[side];
     const members = this.members[side][cluster];
-    const names = members.slice(0, NAMED_MEMBERS).map((vertex) => vertexName(this.data.vertices[side], vertex));
-    while (names.length > 1 && names.join(", ").length > length) names.pop();
-    const others = members.length > names.length ? ` +${whole(members.length - names.length)}` : "";
-    return `${clusterCode(side, cluster)} ${shorten(names.join(", "), length)}${others}`;
+    const names = new Map();
+    for (const vertex of vertices.name ? members : members.slice(0, NAMED_MEMBERS)) {
+      const name = vertices.name?.[vertex] ?? vertices.id[vertex];
+      if (names.has(name) || names.size < NAMED_MEMBERS) names.set(name, (names.get(name) ?? 0) + 1);
+    }
+    return [...names].map(([name, count]) => ({ name: visible(name), count }));
+  }
+
+  /** "S3: Boston, Newark +12": the number, and as many typical members as fit in about `length` characters. */
+  clusterLabel(side, cluster, length = 60) {
+    const names = [...(this.names[side][cluster] ??= this.leadingNames(side, cluster))];
+    const text = () =>
+      names.map(({ name, count }) => shorten(name, length) + (count > 1 ? ` ×${count}` : "")).join(", ");
+    while (names.length > 1 && text().length > length) names.pop();
+    const others = names.reduce((left, { count }) => left - count, this.members[side][cluster].length);
+    return `${clusterCode(side, cluster)}: ${text()}${others ? ` +${whole(others)}` : ""}`;
   }
 
   intervalLabel(interval) {

@@ -107,9 +107,13 @@ class Page {
     byId("overview").textContent = this.data.overview;
     Object.assign(byId("notice"), { hidden: !this.data.notice, textContent: this.data.notice });
     const unused = this.atlas ? [] : ["cluster-map-panel", "flow-map-panel"];
+    if (this.data.shape[TIME] === 1) {
+      unused.push("interval-control", "time-panel");
+      document.body.classList.add("no-time");
+    }
     if (this.data.merges.axis.length === 0) {
-      unused.push("detail", "kept", "coarser", "finer", "interval-control", "measure-control", "selection");
-      unused.push("heat-panel", "time-panel", "findings-panel", "flow-map-panel");
+      unused.push("detail", "kept", "coarser", "finer", "measure-control", "selection");
+      unused.push("heat-panel", "findings-panel", "flow-map-panel");
       document.body.classList.add("no-structure");
     }
     for (const id of unused) byId(id).hidden = true;

@@ -92,7 +92,7 @@ function showMembers(view, side) {
 
 function findingButton(view, traffic, kind) {
   const { model } = view;
-  const label = (side, cluster) => model.clusterLabel(side, cluster, 20);
+  const label = (side, cluster) => model.clusterLabel(side, cluster, 15);
   const when = traffic.interval === null ? "" : ` · ${model.intervalLabel(traffic.interval)}`;
   return element(
     "button",

@@ -37,11 +37,12 @@ function explainTimeline(view, side) {
   const fixed = side === DESTINATION ? model.clusterLabel(SOURCE, view.source) : model.clusterLabel(DESTINATION, 0);
   const rows =
     side === DESTINATION ? `from ${fixed} to each destination cluster` : `from each source cluster to ${fixed}`;
-  const more = model.data.shape[TIME] > 1 ? " at this level of detail. Move the slider to the right for more." : ".";
+  const { cycle } = model.data.time;
   byId("time-help").textContent =
     model.shape[TIME] > 1
-      ? `Above, all edges. Below, those ${rows}: red when the pair is busier than usual. Click to choose an interval.`
-      : `The mix of sources and destinations does not change with time${more}`;
+      ? `Above, all edges${cycle ? `, every ${cycle} added up` : ""}. Below, those ${rows}: red when the pair is ` +
+        "busier than usual. Click to choose an interval."
+      : "This level of detail has a single interval. Move the slider to the right for more.";
 }
 
 function drawTimeline(view) {
