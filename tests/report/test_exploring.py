@@ -101,6 +101,12 @@ def test_the_buttons_take_one_merge_and_keep_the_selection(finest, flights):
     assert "Seattle (SEA)" in finest.members("source")
 
 
+def test_the_slider_keeps_its_length_as_it_moves(finest, flights):
+    length = finest.page.locator("#slider").bounding_box()["width"]
+    finest.slide_to(flights.hierarchy.height)
+    assert finest.page.locator("#slider").bounding_box()["width"] == length
+
+
 def test_the_ratio_colours_an_empty_pair_blue(finest, flights):
     finest.choose("#measure", "ratio")
     drawn = np.array(finest.traces("heat-map")[0]["z"])
@@ -131,7 +137,8 @@ def test_the_search_finds_a_vertex_by_part_of_its_name(finest, flights):
     assert finest.text("#selection").startswith(f"S{source} → D{destination}:")
     finest.page.fill("#search", "Atlantis")
     assert finest.text("#matches") == "No vertex matches."
-    finest.page.press("#search", "Escape")
+    finest.search("")
+    assert finest.texts("tr.found") == []
 
 
 def test_the_maps_follow_a_click_and_the_interval(finest, flights, airports):

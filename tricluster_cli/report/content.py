@@ -97,4 +97,4 @@ def _facts(result: Result) -> list[tuple[str, str]]:
 
 def _inputs(inputs: list[Any], most: int = 3) -> str:
     others = f" and {len(inputs) - most:,} more" if len(inputs) > most else ""
-    return ", ".join(map(str, inputs[:most])) + others
+    return ", ".join(map(str, inputs[:most])) + others or "a frame"

@@ -115,6 +115,7 @@ class Page {
       unused.push("detail", "kept", "coarser", "finer", "measure-control", "selection");
       unused.push("heat-panel", "findings-panel", "flow-map-panel");
       document.body.classList.add("no-structure");
+      byId("selection-panel").firstElementChild.textContent = "The vertices";
     }
     for (const id of unused) byId(id).hidden = true;
     this.charts = new Map(Object.entries(CHARTS).filter(([id]) => !byId(id).closest("[hidden]")));

@@ -57,6 +57,7 @@ function matchButton(view, { id, found }) {
 function listenToSearch(currentView) {
   const [box, list] = [byId("search"), byId("matches")];
   let index;
+  box.addEventListener("input", () => box.value === "" && currentView().select({ found: [null, null] }));
   box.oninput = box.onfocus = () => {
     list.hidden = box.value.trim() === "";
     if (list.hidden) return;
