@@ -183,7 +183,7 @@ def main() -> None:
     fits = sum(len(runs) for series in outcomes.values() for runs in series.values())
     claims = check_claims(outcomes)
     method = (
-        f"{fits:,} fits, {options.seeds} seeds for each cell, took {time.monotonic() - began:,.0f} s in "
+        f"{fits:,} fits, {options.seeds} for each cell, took {time.monotonic() - began:,.0f} s in "
         f"{options.processes} processes on {os.cpu_count()} cores ({os.uname().machine})."
     )
     text = f"{tables(outcomes, claims)}\n\n{method}"
