@@ -127,6 +127,14 @@ def test_the_year_9999_in_a_spark_timestamp(write):
     assert read(path).times.to_list() == [datetime(9999, 12, 31)]
 
 
+def test_a_huge_row_group_is_read_in_batches_too(write, monkeypatch):
+    path = write(
+        parquet({"ts": [1, 2, 2], "x": [0, 0, 0], "dst": pa.array(["b"] * 3).dictionary_encode(), "src": [7] * 3})
+    )
+    monkeypatch.setattr("tricluster_cli.reading.frames._LARGEST_GROUP_ROWS", 2)
+    assert edges_of(read(path)) == {("7", "b", 1): 1, ("7", "b", 2): 2}
+
+
 def test_unusual_id_types():
     frame = pl.DataFrame({"src": [b"\xff\x01", b"a"], "dst": pl.Series(["x", "y"], dtype=pl.Categorical), "ts": 1})
     assert set(edges_of(read(frame.lazy()))) == {("0xff01", "x", 1), ("a", "y", 1)}

@@ -16,6 +16,7 @@ from tricluster_cli.reading.inputs import Input
 from tricluster_cli.reading.table import Rows, Table, check_width
 
 BATCH_ROWS = 1 << 18
+_LARGEST_GROUP_ROWS = 1 << 23  # polars decodes a row group whole
 
 
 def _numbered(frames: Iterable[pl.DataFrame], positions: list[int]) -> Iterator[Rows]:
@@ -52,7 +53,7 @@ class FrameTable(Table):
 
 
 class ParquetTable(Table):
-    """polars reads it, except where polars would panic; pyarrow is slower to import and to decode text."""
+    """polars reads it, except where `_needs_arrow`: pyarrow is slower to import and to decode text."""
 
     row_word = "row"
 
@@ -119,12 +120,17 @@ def _scan(file: BinaryIO) -> pl.LazyFrame:
 
 
 def _needs_arrow(file: BinaryIO) -> bool:
-    """Whether a column has a fixed offset for its zone, or is a Spark timestamp, which may not fit in nanoseconds."""
+    """polars panics on a fixed offset, wraps Spark's far dates in nanoseconds, and cannot stream a huge row group."""
     metadata = pl.read_parquet_metadata(file)
     if re.search(rb"[+-][0-9]{2}:?[0-9]{2}\0", base64.b64decode(metadata.get("ARROW:schema", ""))):
         return True
-    if any(dtype == pl.Datetime("ns") for dtype in _scan(file).collect_schema().dtypes()):
-        import pyarrow.parquet as pq
+    scan = _scan(file)
+    has_nanoseconds = pl.Datetime("ns") in scan.collect_schema().dtypes()
+    if not has_nanoseconds and scan.select(pl.len()).collect().item() <= _LARGEST_GROUP_ROWS:
+        return False
+    import pyarrow.parquet as pq
 
-        return any(column.physical_type == "INT96" for column in pq.ParquetFile(file).schema)
-    return False
+    footer = pq.read_metadata(file)
+    return any(column.physical_type == "INT96" for column in footer.schema) or any(
+        footer.row_group(group).num_rows > _LARGEST_GROUP_ROWS for group in range(footer.num_row_groups)
+    )
