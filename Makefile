@@ -24,7 +24,7 @@ test: $(DEV_TOOLS) ## Run the tests; ARGS goes to pytest
 lint: $(DEV_TOOLS) ## Check style, formatting and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ext
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint ext  # it looks for pycodestyle there
 	$(BIN)/mypy
 
 docs: $(DEV_TOOLS) ## Write docs/commands.md from --help
