@@ -11,9 +11,16 @@ from .control cimport Stop
 from .criterion cimport AXES, OTHERS
 from .edges cimport Edges, Rows
 
+# Finds an element's part. A million times would not stay in the cache, so a short table answers first, for blocks
+# of 2^shift elements: -1 if a boundary runs through the block.
+cdef struct Lookup:
+    const int32_t* block
+    const int32_t* label
+    int shift
+
 # Turns an edge into its context.
 cdef struct Contexts:
-    const int32_t* label[OTHERS]
+    Lookup lookup[OTHERS]
     int32_t stride[OTHERS]
 
 # A vertex or a cluster as counts over contexts. The first `singles` counts are 1.
@@ -28,10 +35,12 @@ cdef class Model:
     cdef readonly Edges edges
     cdef readonly Stop stop
     cdef readonly bint catch_all
-    cdef public double work  # about a nanosecond each, but counted: the same on every machine
+    cdef public double work  # in steps of a few processor cycles, counted so as to be the same on every machine
 
     cdef int64_t parts[AXES]
     cdef vector[vector[int32_t]] label  # the part of each element
+    cdef vector[vector[int32_t]] block  # see Lookup
+    cdef int shift[AXES]
     cdef vector[vector[int32_t]] starts  # the first element of each interval; on a ring the last one may wrap
     cdef vector[vector[int64_t]] mass  # the edges of each part
     cdef vector[vector[int64_t]] size  # the vertices of each cluster; 1 for an interval
@@ -71,11 +80,16 @@ cdef class Model:
     cdef int transpose(self, int axis, const int64_t* old_stride) except -1 nogil
 
 
+cdef inline int32_t part_of(const Lookup* lookup, int32_t element) noexcept nogil:
+    cdef int32_t part = lookup.block[element >> lookup.shift]
+    return part if part >= 0 else lookup.label[element]
+
+
 cdef inline int32_t context_of(const Contexts* contexts, const Rows* rows, int64_t edge) noexcept nogil:
-    cdef int32_t context = contexts.label[OTHERS - 1][rows.other[OTHERS - 1][edge]]
+    cdef int32_t context = part_of(&contexts.lookup[OTHERS - 1], rows.other[OTHERS - 1][edge])
     cdef int other
     for other in range(OTHERS - 1):
-        context += contexts.label[other][rows.other[other][edge]] * contexts.stride[other]
+        context += part_of(&contexts.lookup[other], rows.other[other][edge]) * contexts.stride[other]
     return context
 
 

@@ -9,6 +9,9 @@ from .edges cimport degree_of, other_axis
 
 import numpy as np
 
+cdef enum:
+    BLOCKS = 4096
+
 cdef vector[float] quick_table = [0, *np.log(np.arange(1, QUICK_LOGS))]
 quick_logs = quick_table.data()
 
@@ -26,6 +29,7 @@ cdef class Model:
         self.focus = self.profiled = -1
         self.label.resize(AXES)
         self.starts.resize(AXES)
+        self.block.resize(AXES)
         self.mass.resize(AXES)
         self.size.resize(AXES)
         self.pooled_start.resize(AXES)
@@ -33,6 +37,9 @@ cdef class Model:
         self.pooled_other.resize(AXES * OTHERS)
         for axis in range(AXES):
             self.label[axis].resize(edges.elements[axis])
+            while edges.ordered[axis] and edges.elements[axis] >> self.shift[axis] > BLOCKS:
+                self.shift[axis] += 1
+            self.block[axis].resize((edges.elements[axis] >> self.shift[axis]) + 1 if self.shift[axis] else 0)
             self.starts[axis].resize(1)
             self.parts[axis] = 1
             self.mass[axis].assign(1, edges.total)
@@ -116,6 +123,10 @@ cdef class Model:
                 self.mass[axis][i] = before[end] - before[starts[i]]
             fill(label, label + starts[0], <int32_t>(k - 1))
             self.mass[axis][k - 1] += before[starts[0]]
+            for i in range(<int64_t>self.block[axis].size()):
+                self.block[axis][i] = label[min(i << self.shift[axis], n - 1)]
+            for i in range(k if self.shift[axis] else 0):
+                self.block[axis][starts[i] >> self.shift[axis]] = -1
             self.work += 0.15 * n
         else:
             for i in range(n):
@@ -169,11 +180,14 @@ cdef class Model:
     cdef Contexts contexts_of(self, int axis) noexcept nogil:
         cdef Contexts contexts
         cdef int32_t stride = 1
-        cdef int other
+        cdef int other, each
         for other in range(OTHERS - 1, -1, -1):
-            contexts.label[other] = self.label[other_axis(axis, other)].data()
+            each = other_axis(axis, other)
+            contexts.lookup[other] = Lookup(self.label[each].data(), self.label[each].data(), self.shift[each])
+            if self.shift[each]:
+                contexts.lookup[other].block = self.block[each].data()
             contexts.stride[other] = stride
-            stride *= self.parts[other_axis(axis, other)]
+            stride *= self.parts[each]
         return contexts
 
     cdef int focus_on(self, int axis) except -1 nogil:
@@ -219,7 +233,8 @@ cdef class Model:
     cdef int pool(self, int axis, Rows* rows) except -1 nogil:
         """Points `rows` to the pooled rows, which serve until a boundary moves. An interval stands for its times."""
         cdef Rows full = self.edges.rows[axis]
-        cdef const int32_t* label[OTHERS]
+        cdef Contexts contexts = self.contexts_of(axis)
+        cdef bint ordered[OTHERS]
         cdef int32_t previous[OTHERS]
         cdef int64_t n = self.edges.elements[axis], filled = 0, vertex, edge, room, total = 0
         cdef int32_t part
@@ -227,9 +242,7 @@ cdef class Model:
         cdef bint fresh
         if self.pooled_start[axis].empty():
             for other in range(OTHERS):
-                label[other] = NULL
-                if self.edges.ordered[other_axis(axis, other)]:
-                    label[other] = self.label[other_axis(axis, other)].data()
+                ordered[other] = self.edges.ordered[other_axis(axis, other)]
             self.pooled_start[axis].assign(n + 1, 0)
             for vertex in range(n):
                 room = filled + full.start[vertex + 1] - full.start[vertex]
@@ -244,7 +257,9 @@ cdef class Model:
                 for edge in range(full.start[vertex], full.start[vertex + 1]):
                     fresh = False
                     for other in range(OTHERS):
-                        part = label[other][full.other[other][edge]] if label[other] else full.other[other][edge]
+                        part = full.other[other][edge]
+                        if ordered[other]:
+                            part = part_of(&contexts.lookup[other], part)
                         fresh |= part != previous[other]
                         previous[other] = part
                     filled += fresh

@@ -9,7 +9,7 @@ from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES
 from tricluster_cli.search.starts import refine, refine_together
 from tricluster_cli.search.walker import Walker
 
-# Each takes the work that is left, which only a cooling schedule has a use for.
+# Each takes the work of its unit, which only a cooling schedule has a use for.
 Neighbourhood = Callable[[Walker, float], None]
 
 
@@ -57,6 +57,18 @@ def rebuild(walker: Walker, _work: float) -> None:
     walker.settle(walker.shuffled())
 
 
+def regrow(walker: Walker, _work: float) -> None:
+    """Forgets most of an axis, and learns it again from the others."""
+    axis, *others = _axis_with_parts(walker)
+    halvings = int(walker.rng.integers(2, 5))
+    walker.merge(axis, max(1, walker.model.shape[axis] >> halvings))
+    if walker.rng.integers(2):
+        walker.stir((1, 1))
+    refine(walker, [axis] * (halvings + 1))
+    walker.stir((1, 0.8, 0.6, 0.4, 0.2))
+    refine(walker, (*others, axis))
+
+
 def trade_down(walker: Walker, _work: float) -> None:
     """The axes compete for cells: force merges on one, and split the others."""
     axis, *others = _axis_with_parts(walker)
@@ -84,10 +96,8 @@ def split_together(walker: Walker, _work: float) -> None:
 
 
 def _cool(walker: Walker, work: float, temperature: float) -> None:
-    walker.anneal(temperature, work * 2 ** (-3 * walker.rng.random()))
-    for axis in ALL_AXES:
-        walker.merge(axis)
-    walker.settle(rounds=3)
+    walker.anneal(temperature, work * 2 ** (-2 * walker.rng.random()))
+    walker.descend()
 
 
 def anneal(walker: Walker, work: float) -> None:
@@ -116,6 +126,7 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
     "resplit": resplit,
     "recut": recut,
     "rebuild": rebuild,
+    "regrow": regrow,
     "trade down": trade_down,
     "trade up": trade_up,
     "split together": split_together,

@@ -48,7 +48,8 @@ class Plan:
         self._issued = 0
         self._origins: list[Candidate | None] = []  # of the units in flight, oldest first
         self._history: list[tuple[float, float]] = [(0, 0)]  # work, and the gain reached by then
-        self._start_work = 0.0
+        self._start_work = self._restart_work = 0.0
+        self._restarts = 0
         self._runner_up = problem.null
         self._records = {name: _Record() for name in NEIGHBOURHOODS if name not in os.environ.get("OFF", "").split(",")}
         self._ending = False
@@ -70,23 +71,28 @@ class Plan:
         """Takes the oldest unit's outcome, and returns the units that follow from it."""
         origin, found = self._origins.pop(0), outcome.best
         self.work += outcome.work
-        if origin is None:
+        if origin is None and not self._restarts:
             self._start_work = max(self._start_work, outcome.work)
         leads = found.criterion < self.best.criterion - self.problem.tolerance
         if leads:
             self.best, self._runner_up = found, self.best
         self._history.append((self.work, self._gain(self.best)))
         self._learn(outcome)
-        self._ending = self._ending or (None not in self._origins and self._has_converged())
+        self._ending = self._ending or self._has_converged()
         if self._ending:
             return []
         # A line of search goes on while it may still catch up. Otherwise it hands what it found to the leader.
-        progress = 0.1 * self._gain(found) if origin is None else origin.criterion - found.criterion
+        progress = 0.02 * self._gain(found) if origin is None else origin.criterion - found.criterion
         units = []
         if found.criterion - self.best.criterion <= K("KAPPA", 2) * progress and (
             origin is None or len(self._origins) < self._width
         ):
             units.append(self._improve(found, self._runner_up if leads else self.best))
+        if len(self._origins) < self._width and self._restart_work < K("RS", 0.25) * self.work and self.strategy.cold:
+            self._restart_work += self._start_work
+            self._restarts += 1
+            self._origins.append(None)
+            units.append(Unit(("grow all axes", "grow warm")[self._restarts % 2], self._next_seed()))
         while len(self._origins) < self._width:
             units.append(self._improve(self.best, found))
         return units
@@ -128,7 +134,7 @@ class Plan:
         prior_work, prior_tries = work / (2 * len(records)), 0.5
         usual = work / sum(record.tries for record in tried)
         return {
-            name: ((record.gain / gain + prior_work / work) / ((record.work + prior_work) / work)) ** K("P", 1)
+            name: ((record.gain / gain + prior_work / work) / ((record.work + prior_work) / work)) ** K("P", 0.5)
             * (record.tries + prior_tries)
             / (record.work + prior_tries * usual)
             for name, record in records.items()

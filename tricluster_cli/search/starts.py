@@ -54,6 +54,22 @@ def from_coarse(walker: Walker, axes: Sequence[int]) -> None:
             return
 
 
+def from_coarse_warm(walker: Walker) -> None:
+    """Growth under noise. Placed greedily, rare vertices fit the boundaries so closely that no new one ever pays."""
+    for axis in ALL_AXES * 2:
+        walker.split(axis)
+    walker.stir([0.5] * 8)
+    for round_number in range(6):
+        for axis in ALL_AXES:
+            walker.split(axis, 1 if round_number < 4 else 0.5)
+            walker.stir((1, 0.75, 0.5))
+            walker.merge(axis)
+        walker.record()
+    walker.stir(np.linspace(1, 0.15, 20))
+    walker.descend()
+    grow(walker)
+
+
 def from_lifetimes(walker: Walker, axis: int) -> None:
     """For short-lived vertices: many intervals, with each vertex in the cluster of its median edge's interval."""
     problem = walker.problem
@@ -62,7 +78,7 @@ def from_lifetimes(walker: Walker, axis: int) -> None:
     clusters = problem.interval_of(starts, problem.edges.medians(axis, TIME))
     walker.model.assign(TIME, starts)
     walker.model.assign(axis, np.unique(clusters, return_inverse=True)[1].astype(np.int32))
-    if walker.model.criterion() > problem.null.criterion + problem.edges.distinct / 4:
+    if walker.model.criterion() > problem.null.criterion:
         return  # the vertices are not short-lived
     walker.settle((axis, TIME), rounds=2, passes=1)
     walker.merge(axis)
@@ -102,11 +118,10 @@ def from_earlier(walker: Walker) -> None:
 STARTS: dict[str, Callable[[Walker], None]] = {
     "grow all axes": partial(from_coarse, axes=ALL_AXES),
     "grow vertices": partial(from_coarse, axes=VERTEX_AXES),
+    "grow warm": from_coarse_warm,
     "merge from fine": from_fine,
     "source lifetimes": partial(from_lifetimes, axis=0),
     "destination lifetimes": partial(from_lifetimes, axis=1),
-    "grow sources and time": partial(from_coarse, axes=(0, TIME)),
-    "grow destinations and time": partial(from_coarse, axes=(1, TIME)),
     "earlier model": from_earlier,
 }
 
@@ -117,11 +132,9 @@ def cold_starts(problem: Problem) -> list[str]:
     few_vertices = max(problem.sizes[:TIME]) <= max(64, math.isqrt(problem.edges.distinct))
     suited = {
         "grow all axes": True,
-        "grow vertices": sources and destinations,
+        "grow vertices": sources and destinations and not few_vertices,
         "merge from fine": few_vertices,
         "source lifetimes": sources and times,
         "destination lifetimes": destinations and times,
-        "grow sources and time": sources and times,
-        "grow destinations and time": destinations and times,
     }
     return [name for name, suits in suited.items() if suits]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -69,12 +69,17 @@ class Walker:
             if not [axis for axis in axes if self.move(axis, passes=passes)]:
                 break
 
+    def stir(self, temperatures: Iterable[float]) -> None:
+        """One round of the axes at each temperature."""
+        for temperature in temperatures:
+            for axis in ALL_AXES:
+                self.move(axis, temperature)
+
     def anneal(self, temperature: float, work: float) -> None:
         """Goes round the axes while cooling, in as many rounds as `work` pays for."""
         start, done = self.model.work, 0.0
         for rounds in range(1, MOST_ROUNDS + 1):
-            for axis in ALL_AXES:
-                self.move(axis, temperature * (1 - 0.85 * done))
+            self.stir([temperature * (1 - 0.85 * done)])
             done = max(min((self.model.work - start) / work, rounds / FEWEST_ROUNDS), rounds / MOST_ROUNDS)
             if done >= 1 or self.stopped:
                 return
@@ -88,6 +93,11 @@ class Walker:
             merge_intervals(self.model, axis, parts or most, 1 if parts else span)
         else:
             merge_clusters(self.model, axis, parts or most, parts or 1)
+
+    def descend(self) -> None:
+        for axis in ALL_AXES:
+            self.merge(axis)
+        self.settle(rounds=3)
 
     def room(self, axis: int) -> int:
         """How many parts the axis can gain, for now."""

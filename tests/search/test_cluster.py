@@ -1,0 +1,87 @@
+"""Dask, on a real scheduler with two worker processes on this machine."""
+
+import socket
+import threading
+import time
+
+import pytest
+
+from tests.fits import assert_same_tables, planted
+from tricluster_cli import TriclusterError, fit, load
+from tricluster_cli.search.plan import Plan
+
+distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
+LOG = planted(edges=6000, vertices=600, clusters=6)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture(scope="module")
+def local():
+    return fit(LOG, effort=0.3)
+
+
+def test_a_cluster_gives_the_tables_of_a_local_run(cluster, local, run, tmp_path):
+    LOG.write_parquet(tmp_path / "log.parquet")
+    options = "--effort", 0.3, "--scheduler", cluster.scheduler_address, "--quiet"
+    done = run("fit", tmp_path / "log.parquet", "-o", tmp_path / "out", *options)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert_same_tables(local, load(tmp_path / "out"))
+    with cluster.get_client() as client:
+        assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+@pytest.mark.parametrize("victims", [1, 2])
+def test_workers_killed_midway_change_nothing(cluster, local, monkeypatch, victims):
+    cluster.wait_for_workers(2)
+    fold, folds = Plan.fold, []
+
+    def fold_and_kill(plan, outcome):
+        folds.append(outcome)
+        if len(folds) == 8:
+            for nanny in list(cluster.workers.values())[:victims]:
+                cluster.sync(nanny.process.process.kill)
+        return fold(plan, outcome)
+
+    monkeypatch.setattr(Plan, "fold", fold_and_kill)
+    assert_same_tables(local, fit(LOG, effort=0.3, scheduler=cluster.scheduler_address))
+    assert len(folds) > 12
+
+
+def test_a_deadline_stops_the_workers(cluster):
+    cluster.wait_for_workers(2)
+    result = fit(LOG, effort=1e6, time_limit=3, scheduler=cluster.scheduler_address)
+    assert result.summary["stopped"] == "time-limit"
+    assert result.summary["gain"] > 0
+    with cluster.get_client() as client:
+        for _ in range(100):
+            if not any(client.run(lambda dask_worker: len(dask_worker.data) + len(dask_worker.state.tasks)).values()):
+                return
+            time.sleep(0.1)
+    pytest.fail("the workers still hold the edges")
+
+
+def test_a_scheduler_that_goes_down_is_a_clear_error():
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with distributed.LocalCluster(**options) as cluster:
+        threading.Timer(2, cluster.close).start()
+        with pytest.raises(TriclusterError, match="Dask cluster"):
+            fit(LOG, effort=1e6, scheduler=cluster.scheduler_address)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(run, tmp_path):
+    LOG.write_parquet(tmp_path / "log.parquet")
+    with socket.socket() as ours:  # bound, so that nobody else has the port, and not listening
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        done = run("fit", tmp_path / "log.parquet", "-o", tmp_path / "out", "--scheduler", address)
+    assert done.returncode == 1
+    assert len(done.stderr.splitlines()) == 1
+    assert f"{address} (--scheduler) cannot be reached" in done.stderr
+    assert not (tmp_path / "out").exists()
