@@ -131,7 +131,8 @@ cdef class Scanner:
             previous, origin = (interval + k - 1) % k, starts[interval]
             lowest = starts[previous] + 1 - (0 if interval else self.n)
             left, right, best = self.side(previous), self.side(interval), Place(origin, 0)
-            self.near_best.assign(1, best)
+            self.near_best.clear()
+            self.near_best.push_back(best)
             self.explore(origin, lowest, &left, &right, patience, 8 * temperature, &best)
             self.explore(origin, self.end_of(interval) - 1, &left, &right, patience, 8 * temperature, &best)
             if temperature:

@@ -32,6 +32,7 @@ cdef class Cells:
 
     cdef uint64_t context(self, int axis, Point at) noexcept nogil
     cdef Fibre* fibre(self, int axis, Point at) noexcept nogil
+    cdef Fibre* open_fibre(self, int axis, Point at) except NULL nogil
     cdef int32_t find(self, Point at) noexcept nogil
     cdef int64_t count_at(self, Point at) noexcept nogil
     cdef vector[int32_t]* live(self, int axis, int32_t part) noexcept nogil

@@ -2,6 +2,13 @@
 
 from cython.operator cimport dereference
 
+# Cython's own operator[] would not turn std::bad_alloc into MemoryError.
+cdef extern from * nogil:
+    """
+    template <class Map> typename Map::mapped_type* slot(Map& map, uint64_t key) { return &map[key]; }
+    """
+    Fibre* slot(unordered_map[uint64_t, Fibre]& fibres, uint64_t key) except +
+
 
 cdef inline Entry* entry_of(Fibre* fibre, int32_t part) noexcept nogil:
     cdef size_t i
@@ -32,9 +39,7 @@ cdef class Cells:
                 for axis in range(AXES):
                     self.of_part[axis][parts[i, axis]].push_back(i)
                     if not self.ordered[axis]:
-                        self.fibres[axis][self.context(axis, self.cells[i].at)].push_back(
-                            Entry(parts[i, axis], i, counts[i])
-                        )
+                        self.open_fibre(axis, self.cells[i].at).push_back(Entry(parts[i, axis], i, counts[i]))
 
     cdef uint64_t context(self, int axis, Point at) noexcept nogil:
         cdef uint64_t key = 0
@@ -49,6 +54,9 @@ cdef class Cells:
         if found == self.fibres[axis].end():
             return NULL
         return &dereference(found).second
+
+    cdef Fibre* open_fibre(self, int axis, Point at) except NULL nogil:
+        return slot(self.fibres[axis], self.context(axis, at))
 
     cdef int32_t find(self, Point at) noexcept nogil:
         cdef Entry* entry = entry_of(self.fibre(self.searched, at), at.part[self.searched])
@@ -87,7 +95,7 @@ cdef class Cells:
                 fibre.pop_back()
                 if fibre.empty():
                     self.fibres[each].erase(self.context(each, cell.at))
-                fibre = &self.fibres[each][self.context(each, target)]
+                fibre = self.open_fibre(each, target)
                 if twin < 0:
                     fibre.push_back(Entry(target.part[each], index, cell.count))
                 else:

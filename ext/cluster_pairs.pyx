@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
+from .buffers cimport refill
 from .cells cimport Cell, Entry, Fibre, moved
 from .criterion cimport pooling, union_cost
 from .pairs cimport Pair, Pairs
@@ -38,7 +39,7 @@ cdef class ClusterPairs(Pairs):
         cdef int64_t i, j
         self.k = self.parts
         self.table.resize(self.k * (self.k - 1) // 2 + 1)
-        self.floor.assign(self.k, -INFINITY)
+        refill(self.floor, self.k, -INFINITY)
         self.partner.resize(self.k)
         self.gone_count.resize(self.k)
         self.kept_count.resize(self.k)

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
+from .buffers cimport refill
 from .control cimport stopped
 from .criterion cimport grid_cost, log_factorial, partition_cost, pooling, union_cost
 from .model cimport PADDING, Model, Profile, set_cell
@@ -97,7 +98,7 @@ cdef class AxisMerger:
         self.model.focus_on(self.axis)
         self.model.prime()
         self.mass, self.size = self.model.mass[self.axis].data(), self.model.size[self.axis].data()
-        self.cost.assign(self.k * self.k, INFINITY)
+        refill(self.cost, self.k * self.k, INFINITY)
         self.nearest.resize(self.k)
         self.affinity.resize(self.k + PADDING)
         self.context.resize(2 * self.model.contexts + 1)

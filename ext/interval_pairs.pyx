@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
+from .buffers cimport refill
 from .cells cimport Cell, Point, moved
 from .criterion cimport pooling
 from .pairs cimport Pair, Pairs
@@ -68,7 +69,7 @@ cdef class IntervalPairs(Pairs):
     cdef int fill(self) except -1 nogil:
         cdef int64_t i
         self.k = self.parts
-        self.cost.assign(self.k, INFINITY)
+        refill(self.cost, self.k, INFINITY)
         self.winner.resize(2 * self.k)
         self.previous.resize(self.k)
         self.following.resize(self.k)

@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport reverse, rotate, sort
 from libcpp.vector cimport vector
 
+from .buffers cimport refill
 from .control cimport stopped
 from .criterion cimport grid_cost, pooling
 from .model cimport Model
@@ -26,7 +27,7 @@ cdef class Segmenter:
 
     cdef int list_filled(self) except -1 nogil:
         cdef int64_t interval, context, length = 0
-        self.filled_start.assign(1, 0)
+        refill(self.filled_start, 1, 0)
         for interval in range(self.k):
             self.filled.resize(length + self.model.contexts)
             for context in range(self.model.contexts):
@@ -41,9 +42,9 @@ cdef class Segmenter:
         cdef const int64_t* row
         cdef int32_t context
         cdef double cost
-        self.cost.assign(self.k * self.span, INFINITY)
+        refill(self.cost, self.k * self.span, INFINITY)
         for first in range(self.k):
-            self.pooled.assign(self.model.contexts, 0)
+            refill(self.pooled, self.model.contexts, 0)
             mass, cost = 0, 0
             for j in range(min(self.span, self.k if self.model.edges.cyclic[self.axis] else self.k - first)):
                 if j and stopped(self.model.stop):
@@ -72,7 +73,7 @@ cdef class Segmenter:
         cdef vector[int32_t] origin
         cdef int64_t end, first
         cdef double value
-        best.assign(self.k + 1, INFINITY)
+        refill(best, self.k + 1, INFINITY)
         origin.resize(self.k + 1)
         best[0] = 0
         for end in range(1, self.k + 1):
@@ -105,7 +106,8 @@ cdef class Segmenter:
         while guess <= self.k:
             value = self.segment(self.price_at(guess), &firsts)
             if value < best:
-                best, chosen[0] = value, firsts
+                best = value
+                chosen.assign(firsts.begin(), firsts.end())
             guess = max(guess + 1 + guess // 32, <int64_t>firsts.size())
         return 0
 

@@ -4,6 +4,7 @@ from libc.math cimport log
 from libc.stdint cimport INT32_MAX
 from libcpp.algorithm cimport fill
 
+from .buffers cimport refill
 from .criterion cimport Sum, add, grid_cost, log_factorial, part_cost, partition_cost
 from .edges cimport degree_of, other_axis
 
@@ -42,8 +43,8 @@ cdef class Model:
             self.block[axis].resize((edges.elements[axis] >> self.shift[axis]) + 1 if self.shift[axis] else 0)
             self.starts[axis].resize(1)
             self.parts[axis] = 1
-            self.mass[axis].assign(1, edges.total)
-            self.size[axis].assign(1, 1 if edges.ordered[axis] else edges.elements[axis])
+            self.mass[axis].push_back(edges.total)
+            refill(self.size[axis], 1, 1 if edges.ordered[axis] else edges.elements[axis])
 
     @property
     def shape(self):
@@ -115,7 +116,7 @@ cdef class Model:
             k = self.starts[axis].size()
             if k == 1:
                 starts[0] = 0
-            self.size[axis].assign(k, 1)
+            refill(self.size[axis], k, 1)
             self.mass[axis].resize(k)
             for i in range(k):
                 end = starts[i + 1] if i + 1 < k else n
@@ -131,15 +132,15 @@ cdef class Model:
         else:
             for i in range(n):
                 k = max(k, label[i] + 1)
-            renamed.assign(k, 0)
+            refill(renamed, k, 0)
             for i in range(n):
                 renamed[label[i]] = 1
             k = 0
             for i in range(<int64_t>renamed.size()):
                 k += renamed[i]
                 renamed[i] = k - 1
-            self.size[axis].assign(k, 0)
-            self.mass[axis].assign(k, 0)
+            refill(self.size[axis], k, 0)
+            refill(self.mass[axis], k, 0)
             for i in range(n):
                 label[i] = renamed[label[i]]
                 self.size[axis][label[i]] += 1
@@ -243,7 +244,7 @@ cdef class Model:
         if self.pooled_start[axis].empty():
             for other in range(OTHERS):
                 ordered[other] = self.edges.ordered[other_axis(axis, other)]
-            self.pooled_start[axis].assign(n + 1, 0)
+            refill(self.pooled_start[axis], n + 1, 0)
             for vertex in range(n):
                 room = filled + full.start[vertex + 1] - full.start[vertex]
                 if room > <int64_t>self.pooled_count[axis].size():
@@ -318,7 +319,7 @@ cdef class Model:
     cdef int count_profiles(self, int axis) except -1 nogil:
         cdef int64_t n = self.edges.elements[axis], k = self.parts[axis], vertex, entry
         cdef int64_t* column
-        self.cells.assign(self.contexts * k, 0)
+        refill(self.cells, self.contexts * k, 0)
         for vertex in range(n):
             column = &self.cells[self.label[axis][vertex]]
             for entry in range(self.profile_start[vertex], self.profile_start[vertex + 1]):
@@ -331,7 +332,7 @@ cdef class Model:
         cdef Contexts contexts = self.contexts_of(axis)
         cdef int64_t k = self.parts[axis], interval, first, end, edge
         cdef int64_t* row
-        self.cells.assign(self.contexts * k, 0)
+        refill(self.cells, self.contexts * k, 0)
         for interval in range(-1, k):  # -1 is the stretch that wraps
             first = self.starts[axis][interval] if interval >= 0 else 0
             end = self.starts[axis][interval + 1] if interval + 1 < k else self.edges.elements[axis]

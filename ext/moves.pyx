@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
+from .buffers cimport refill
 from .control cimport draw, stopped
 from .criterion cimport grid_cost, partition_cost, rise
 from .edges cimport degree_of
@@ -64,11 +65,11 @@ cdef class Sweeper:
         self.model.prime()
         self.k, self.label = self.model.parts[self.axis], self.model.label[self.axis].data()
         self.mass, self.size = self.model.mass[self.axis].data(), self.model.size[self.axis].data()
-        self.total.assign(self.k + PADDING, 1)
-        self.log_total.assign(self.k + PADDING, 0)
-        self.bias.assign(self.k + PADDING, INFINITY)
-        self.affinity.assign(self.k + PADDING, 0)
-        self.margin.assign(self.model.edges.elements[self.axis], 0)
+        refill(self.total, self.k + PADDING, 1)
+        refill(self.log_total, self.k + PADDING, 0)
+        refill(self.bias, self.k + PADDING, INFINITY)
+        refill(self.affinity, self.k + PADDING, 0)
+        refill(self.margin, self.model.edges.elements[self.axis], 0)
         self.marked = -1
         if self.model.catch_all:
             self.marked = 0
@@ -79,7 +80,7 @@ cdef class Sweeper:
             self.refresh(cluster)
         # The lowest of cost - temperature * Gumbel noise is a draw from the posterior. Each vertex reads a
         # random stretch of one table of noise.
-        self.noise.assign(self.k + PADDING + (NOISE if self.temperature else 0), 0)
+        refill(self.noise, self.k + PADDING + (NOISE if self.temperature else 0), 0)
         if self.temperature:
             for i in range(self.noise.size()):
                 self.noise[i] = gumbel[draw(&self.random) % GUMBELS]

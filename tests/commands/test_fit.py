@@ -53,16 +53,33 @@ def test_quiet_prints_nothing_and_json_prints_the_summary(run, log, tmp_path):
 def test_a_terminal_shows_the_stage_the_shape_and_the_gain(log, tmp_path):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120", "TTY_INTERACTIVE": "1"}
-    arguments = "fit", log, "-o", tmp_path / "out", "--effort", "1e9", "--time-limit", "3s"
+    arguments = "fit", log, "-o", tmp_path / "out", "--effort", "1e9"
     process, screen = patched("", *arguments, stderr=theirs, env=environment), b""
     os.close(theirs)
     with suppress(OSError):
         while chunk := os.read(ours, 4096):
             screen += chunk
+            if "3×3×2, gain".encode() in screen:
+                process.terminate()
     os.close(ours)
-    assert process.wait() == 0
-    assert all(text in screen.decode() for text in ("Searching (", "3×3×2, gain", "time limit", "tricluster show"))
-    assert load(tmp_path / "out").summary["stopped"] == "time-limit"
+    process.wait()
+    assert all(text in screen.decode() for text in ("Read 4,000 rows", "Searching (", "Interrupted"))
+
+
+def test_reaching_the_time_limit_is_a_success(log, tmp_path):
+    # The clock jumps by a day once there is a model, so that the test does not depend on the machine's speed.
+    late = """
+from tricluster_cli.fitting.job import Job
+supervise = Job._supervise
+def later(job, search):
+    job._deadline -= 86400 * (search.leader.shape != (1, 1, 1))
+    return supervise(job, search)
+Job._supervise = later
+"""
+    process = patched(late, "fit", log, "-o", tmp_path / "out", "--effort", "1e9", "--time-limit", "1h")
+    assert "reached its time limit" in process.communicate(timeout=60)[1]
+    summary = load(tmp_path / "out").summary
+    assert (process.returncode, summary["stopped"], summary["gain"] > 0) == (0, "time-limit", True)
 
 
 def test_help_imports_nothing_heavy():

@@ -9,7 +9,7 @@ QUICK = {"effort": 0.05}
 
 @pytest.mark.parametrize("cycle", [None, "day"])
 def test_going_on_never_ends_worse(cycle):
-    log = planted(edges=5000, vertices=900, clusters=5, noise=0.1)
+    log = planted(edges=9000, vertices=600, clusters=5, noise=0.1)
     first = fit(log, cycle=cycle, effort=0.3)
     again = fit(log, cycle=cycle, init=first, seed=1, effort=1e-6)
     assert first.summary["gain"] > 0

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from tricluster_cli.grid import Shape
+from tricluster_cli.search.budget import BILLION
 from tricluster_cli.search.executors import Executor, Pending
 from tricluster_cli.search.finishing import finish, finishing_work
-from tricluster_cli.search.plan import SECOND, Plan, Strategy
+from tricluster_cli.search.plan import Plan, Strategy
 from tricluster_cli.search.problem import TIME, Candidate, Problem
 from tricluster_cli.search.units import Outcome
 from tricluster_cli.solution import Solution, Stopped, TraceStep
@@ -69,8 +70,9 @@ class Search:
 
     def finishing_seconds(self) -> float:
         """How long it would take from now to a written result, at the pace that this machine has shown."""
-        pace = self._unit_seconds * SECOND / self.plan.work if self.plan.work > 0.1 * SECOND else 1.5
-        return finishing_work(self.problem, self.leader) / SECOND * min(max(pace, 1), 5)
+        billions = self.plan.budget.work / BILLION
+        pace = self._unit_seconds / billions if billions > 0.1 else 2
+        return finishing_work(self.problem, self.leader) / BILLION * min(pace, 5)
 
     def _wind_down(self, executor: Executor, flight: deque[Pending]) -> None:
         executor.stop()

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
 
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES
 from tricluster_cli.search.starts import refine, refine_together
 from tricluster_cli.search.walker import Walker
 
-# Each takes the work of its unit, which only a cooling schedule has a use for.
-Neighbourhood = Callable[[Walker, float], None]
+
+class Neighbourhood(NamedTuple):
+    # It is given the work of its unit, which only a cooling schedule has a use for.
+    shake: Callable[[Walker, float], None]
+    # Its part of the work until it has shown what it gains on this log.
+    weight: float
 
 
 def _share(walker: Walker) -> float:
@@ -29,8 +36,87 @@ def _axis_with_parts(walker: Walker) -> list[int]:
     return sorted(walker.shuffled(), key=lambda axis: walker.model.shape[axis] == 1)
 
 
+def _cool(walker: Walker, temperature: float, rounds: int) -> None:
+    walker.stir(np.linspace(temperature, 0, rounds, endpoint=False))
+    walker.settle(rounds=2)
+
+
+def quench(walker: Walker, _work: float) -> None:
+    """A few rounds of noise."""
+    _cool(walker, walker.rng.uniform(0.4, 1), 6)
+
+
+def anneal(walker: Walker, work: float) -> None:
+    """Draws vertices and boundaries from their posterior while slowly cooling: rare vertices must move in concert."""
+    walker.anneal(walker.rng.uniform(0.5, 1.3), work * 2 ** (-2 * walker.rng.random()))
+    walker.descend()
+
+
+def trade_and_anneal(walker: Walker, work: float) -> None:
+    """Annealing keeps the number of parts, so this changes it first."""
+    for axis in ALL_AXES:
+        change = walker.rng.integers(3)
+        if change == 1:
+            walker.split(axis, _share(walker) / 3)
+        elif change == 2:
+            _shrink(walker, axis, _share(walker) / 2)
+    anneal(walker, work)
+
+
+def simmer(walker: Walker, _work: float) -> None:
+    """Splits an axis, and lets the others adapt under noise before it merges back."""
+    axis = walker.shuffled()[0]
+    if walker.split(axis, _share(walker) ** 0.5, "best" if axis == TIME else "halves"):
+        walker.move(axis, passes=2)
+        walker.stir((0.7, 0.5, 0.3))
+        walker.merge(axis)
+        _cool(walker, 0.4, 2)
+
+
+def dissolve(walker: Walker, _work: float) -> None:
+    """Removes random parts, lets the other axes forget them, and splits again."""
+    axis, *others = _axis_with_parts(walker)
+    walker.dissolve(axis, _share(walker) / 4)
+    walker.settle(others)
+    refine(walker, (axis,))
+    walker.settle(rounds=2)
+
+
+def rebuild(walker: Walker, _work: float) -> None:
+    """The same with the cheapest merges, in place of random parts."""
+    axis, *others = _axis_with_parts(walker)
+    _shrink(walker, axis, _share(walker))
+    walker.settle(others)
+    refine(walker, (axis,))
+    walker.settle(rounds=2)
+
+
+def regrow(walker: Walker, _work: float) -> None:
+    """Forgets most of an axis, and learns it again from the others."""
+    axis, *others = _axis_with_parts(walker)
+    halvings = int(walker.rng.integers(2, 5))
+    walker.merge(axis, max(1, walker.model.shape[axis] >> halvings))
+    if walker.rng.integers(2):
+        walker.stir((1, 1))
+    refine(walker, [axis] * (halvings + 1))
+    walker.stir((1, 0.8, 0.6, 0.4, 0.2))
+    refine(walker, (*others, axis))
+
+
+def trade(walker: Walker, _work: float) -> None:
+    """The axes compete for cells: one is forced to lose or gain parts, and the others answer first."""
+    axis, *others = walker.shuffled()
+    if walker.model.shape[axis] > 1 and walker.rng.integers(2):
+        _shrink(walker, axis, _share(walker))
+    else:
+        walker.split(axis, _share(walker), "best" if axis == TIME else "halves")
+        walker.move(axis, passes=3)
+    refine(walker, (*others, axis))
+    walker.settle(rounds=2)
+
+
 def resplit(walker: Walker, _work: float) -> None:
-    """Splits clusters, moves vertices, and merges back."""
+    """Splits clusters in one of three ways, moves vertices, and merges back."""
     axis = walker.shuffled(VERTEX_AXES)[0]
     walker.split(axis, _share(walker) ** 0.5, ("halves", "one", "degree")[walker.rng.integers(3)])
     walker.move(axis, passes=4)
@@ -48,89 +134,22 @@ def recut(walker: Walker, _work: float) -> None:
     walker.settle((TIME,), rounds=2)
 
 
-def rebuild(walker: Walker, _work: float) -> None:
-    """Forces merges on an axis, lets the others follow, and splits it again."""
-    axis = _axis_with_parts(walker)[0]
-    _shrink(walker, axis, _share(walker))
-    walker.settle(walker.shuffled())
-    refine(walker, (axis,))
-    walker.settle(walker.shuffled())
-
-
-def regrow(walker: Walker, _work: float) -> None:
-    """Forgets most of an axis, and learns it again from the others."""
-    axis, *others = _axis_with_parts(walker)
-    halvings = int(walker.rng.integers(2, 5))
-    walker.merge(axis, max(1, walker.model.shape[axis] >> halvings))
-    if walker.rng.integers(2):
-        walker.stir((1, 1))
-    refine(walker, [axis] * (halvings + 1))
-    walker.stir((1, 0.8, 0.6, 0.4, 0.2))
-    refine(walker, (*others, axis))
-
-
-def trade_down(walker: Walker, _work: float) -> None:
-    """The axes compete for cells: force merges on one, and split the others."""
-    axis, *others = _axis_with_parts(walker)
-    _shrink(walker, axis, _share(walker))
-    refine(walker, others)
-    walker.settle((axis, *others))
-    refine(walker, (axis,))
-
-
-def trade_up(walker: Walker, _work: float) -> None:
-    """Split one axis, and let the others merge first."""
-    axis, *others = walker.shuffled()
-    walker.split(axis, _share(walker), "best" if axis == TIME else "halves")
-    walker.move(axis, passes=3)
-    refine(walker, others)
-    walker.move(axis)
-    walker.merge(axis)
-    walker.settle((axis, *others))
-
-
 def split_together(walker: Walker, _work: float) -> None:
-    axes = walker.shuffled()[: walker.rng.integers(2, 4)]
-    refine_together(walker, axes, _share(walker) ** 0.5)
+    """Gets past a model that is one split short on two axes at once."""
+    refine_together(walker, walker.shuffled()[: walker.rng.integers(2, 4)], _share(walker) ** 0.25)
     refine(walker, walker.shuffled())
 
 
-def _cool(walker: Walker, work: float, temperature: float) -> None:
-    walker.anneal(temperature, work * 2 ** (-2 * walker.rng.random()))
-    walker.descend()
-
-
-def anneal(walker: Walker, work: float) -> None:
-    """Draws vertices and boundaries from their posterior while cooling: rare vertices must move in concert."""
-    _cool(walker, work, walker.rng.uniform(0.5, 1.3))
-
-
-def trade_and_anneal(walker: Walker, work: float) -> None:
-    """Annealing keeps the number of parts, so this changes it first."""
-    for axis in ALL_AXES:
-        change = walker.rng.integers(3)
-        if change == 1:
-            walker.split(axis, _share(walker) / 3)
-        elif change == 2:
-            _shrink(walker, axis, _share(walker) / 2)
-    _cool(walker, work, walker.rng.uniform(0.5, 1.3))
-
-
-def melt(walker: Walker, work: float) -> None:
-    """Annealing that is hot enough for vertices with many edges."""
-    _cool(walker, work / 4, 2 ** walker.rng.uniform(1, 5))
-    refine(walker, walker.shuffled())
-
-
-NEIGHBOURHOODS: dict[str, Neighbourhood] = {
-    "resplit": resplit,
-    "recut": recut,
-    "rebuild": rebuild,
-    "regrow": regrow,
-    "trade down": trade_down,
-    "trade up": trade_up,
-    "split together": split_together,
-    "anneal": anneal,
-    "trade and anneal": trade_and_anneal,
-    "melt": melt,
+NEIGHBOURHOODS = {
+    "quench": Neighbourhood(quench, 2),
+    "anneal": Neighbourhood(anneal, 2),
+    "trade and anneal": Neighbourhood(trade_and_anneal, 2),
+    "simmer": Neighbourhood(simmer, 2),
+    "dissolve": Neighbourhood(dissolve, 3),
+    "rebuild": Neighbourhood(rebuild, 2),
+    "regrow": Neighbourhood(regrow, 0.7),
+    "trade": Neighbourhood(trade, 1),
+    "resplit": Neighbourhood(resplit, 0.7),
+    "recut": Neighbourhood(recut, 0.5),
+    "split together": Neighbourhood(split_together, 0.5),
 }

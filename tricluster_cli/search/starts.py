@@ -13,6 +13,8 @@ from tricluster_cli.search.walker import Walker
 
 STALL = 0.003  # a round that adds less than this share of the gain ends the growth
 MOST_ROUNDS = 40
+EARLIER = "earlier model"
+RESTARTS = ("grow warm", "grow all axes")
 
 
 def refine(walker: Walker, axes: Sequence[int], share: float = 1) -> None:
@@ -122,7 +124,7 @@ STARTS: dict[str, Callable[[Walker], None]] = {
     "merge from fine": from_fine,
     "source lifetimes": partial(from_lifetimes, axis=0),
     "destination lifetimes": partial(from_lifetimes, axis=1),
-    "earlier model": from_earlier,
+    EARLIER: from_earlier,
 }
 
 

@@ -14,7 +14,7 @@ from tricluster_cli.grid import Shape
 from tricluster_cli.search.greedy import greedy
 from tricluster_cli.search.neighbourhoods import NEIGHBOURHOODS
 from tricluster_cli.search.problem import Candidate, Partitions, Problem
-from tricluster_cli.search.starts import STARTS, refine
+from tricluster_cli.search.starts import STARTS
 from tricluster_cli.search.walker import Walker
 
 GREEDY, IMPROVE = "greedy", "improve"
@@ -28,7 +28,7 @@ class Unit:
     origin: Partitions = ()
     guide: Partitions = ()  # another good model, whose splits are tried on this one
     work: float = 0
-    shares: dict[str, float] = field(default_factory=dict)  # of the work, per neighbourhood
+    odds: dict[str, float] = field(default_factory=dict)  # of trying each neighbourhood
 
 
 class Step(NamedTuple):
@@ -82,33 +82,17 @@ def _improve(walker: Walker, unit: Unit, trials: list[Trial]) -> None:
     if unit.guide:
         walker.stage = "recombine"
         _recombine(walker, unit.guide)
-    names, current = list(unit.shares), walker.best
-    odds = np.array([unit.shares[name] for name in names])
+    names, odds = list(unit.odds), list(unit.odds.values())
     while walker.model.work < unit.work and not walker.stopped:
-        walker.stage = names[walker.rng.choice(len(names), p=odds / odds.sum())]
+        walker.stage = names[walker.rng.choice(len(names), p=odds)]
         work, criterion = walker.model.work, walker.best.criterion
-        walker.go_to(current.partitions)
-        NEIGHBOURHOODS[walker.stage](walker, unit.work)
-        if walker.record() < walker.best.criterion + K("D", 0) * (walker.problem.null.criterion - criterion) + 1e-6:
-            current = walker.problem.candidate(walker.model)
+        walker.go_to(walker.best.partitions)
+        NEIGHBOURHOODS[walker.stage].shake(walker, unit.work)
+        walker.record()
         trials.append(Trial(walker.stage, walker.model.work - work, criterion - walker.best.criterion))
 
 
-import os
-K = lambda n, d: float(os.environ.get(n, d))
 def _recombine(walker: Walker, guide: Partitions) -> None:
-    if K("J", 1):
-        walker.go_to(walker.best.partitions)
-        axes = walker.shuffled()
-        for axis in axes:
-            walker.split_like(axis, guide[axis])
-        for axis in axes:
-            walker.merge(axis)
-            walker.move(axis)
-        walker.settle(rounds=2)
-        refine(walker, axes, 0.3)
-        walker.record()
-        return
     for axis in walker.shuffled():
         walker.go_to(walker.best.partitions)
         if not np.array_equal(guide[axis], walker.best.partitions[axis]):

@@ -94,6 +94,21 @@ class Walker:
         else:
             merge_clusters(self.model, axis, parts or most, parts or 1)
 
+    def dissolve(self, axis: int, share: float) -> None:
+        """Removes random parts. Their vertices are scattered, and then each finds its best cluster."""
+        partition, k = self.model.partition(axis), self.model.shape[axis]
+        if k == 1:
+            return
+        first = int(axis == TIME and not self.problem.task.cyclic)  # a line's first interval has no boundary
+        gone = first + self.rng.permutation(k - first)[: min(math.ceil(share * k), k - 1)]
+        if axis == TIME:
+            partition = np.delete(partition, gone)
+        else:
+            homeless = np.isin(np.arange(k), gone)[partition]
+            partition[homeless] = self.rng.choice(np.delete(np.arange(k), gone), homeless.sum())
+        self.model.assign(axis, partition)
+        self.move(axis, passes=2)
+
     def descend(self) -> None:
         for axis in ALL_AXES:
             self.merge(axis)
