@@ -19,7 +19,7 @@ def sort_by(int axis, list columns, const int64_t[::1] count, const int64_t[::1]
     cdef int32_t* targets[AXES]
     cdef int64_t edge, place
     cdef int each
-    sorted_columns = [np.empty(count.shape[0], np.int32) for each in range(AXES)]
+    sorted_columns = [np.empty(count.shape[0], np.int32) for _ in range(AXES)]
     for each in range(AXES):
         column, sorted_column = columns[each], sorted_columns[each]
         sources[each], targets[each] = &column[0], &sorted_column[0]
@@ -57,7 +57,8 @@ cdef class Edges:
         cdef int64_t element
         if len(columns) != AXES or not len(count) or any([len(column) != len(count) for column in columns]):
             raise ValueError("the engine needs one non-empty column per axis, all of one length")
-        if any([column.min() < 0 for column in columns]) or (columns[AXES - 1][1:] < columns[AXES - 1][:len(count) - 1]).any():
+        last = columns[AXES - 1]
+        if any([column.min() < 0 for column in columns]) or (last[1:] < last[:len(last) - 1]).any():
             raise ValueError("the engine needs codes from 0, sorted on the last axis")
         starts, degrees = zip(*mapper(tally, columns, [count] * AXES))
 

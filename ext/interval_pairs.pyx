@@ -74,7 +74,8 @@ cdef class IntervalPairs(Pairs):
         self.previous.resize(self.k)
         self.following.resize(self.k)
         for i in range(self.k):
-            self.previous[i], self.following[i], self.winner[self.k + i] = (i + self.k - 1) % self.k, (i + 1) % self.k, i
+            self.previous[i], self.following[i] = (i + self.k - 1) % self.k, (i + 1) % self.k
+            self.winner[self.k + i] = i
         if not self.cyclic:
             self.previous[0] = self.following[self.k - 1] = -1
         for i in range(self.k):

@@ -68,7 +68,7 @@ cdef class Segmenter:
         return 0
 
     cdef double segment(self, double price, vector[int32_t]* firsts) except? -1 nogil:
-        """The best segmentation if each interval costs `price`. Returns its change in the criterion, plus a constant."""
+        """The best segmentation if each interval costs `price`. Returns its criterion, up to a constant."""
         cdef vector[double] best
         cdef vector[int32_t] origin
         cdef int64_t end, first

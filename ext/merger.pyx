@@ -4,6 +4,7 @@ With about sqrt(m) clusters per grouped axis it takes O(m sqrt(m) log m) time an
 the cells of its smaller part, so a cell is walked O(log m) times, each time against O(sqrt(m)) partners.
 """
 
+from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
@@ -12,8 +13,6 @@ from .cells cimport Cells
 from .control cimport Stop, stopped
 from .criterion cimport AXES, Sum, add, grid_cost, partition_cost
 from .pairs cimport Pair, Pairs
-
-from cpython.ref cimport PyObject
 
 import numpy as np
 
@@ -92,13 +91,14 @@ cdef class Merger:
     cdef int merge(self, Pairs pairs, Pair pair, Sum* total) except -1 nogil:
         cdef int axis = pairs.axis, each
         cdef int32_t gone = pair.left, kept = pair.right
+        cdef int32_t* node = self.node[axis].data()
         cdef int64_t size = pairs.size[gone] + pairs.size[kept]
         if self.cells.of_part[axis][gone].size() > self.cells.of_part[axis][kept].size():
             gone, kept = kept, gone
         add(total, pairs.exact_cost(gone, kept))
         add(total, self.global_change(axis, size))
-        self.steps.push_back(Step(axis, self.node[axis][pair.left], self.node[axis][pair.right], total.high + total.low))
-        self.node[axis][kept] = 2 * self.cells.extent[axis] - self.parts[axis]
+        self.steps.push_back(Step(axis, node[pair.left], node[pair.right], total.high + total.low))
+        node[kept] = 2 * self.cells.extent[axis] - self.parts[axis]
         for each in range(AXES):
             if each != axis and self.parts[each] > self.cap[each]:
                 (<Pairs>self.pairs[each]).follow(axis, gone, kept)

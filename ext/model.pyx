@@ -159,7 +159,7 @@ cdef class Model:
     cdef double exact_criterion(self) except -1 nogil:
         cdef Sum total = Sum(self.edges.constant, 0)
         cdef double small = 0
-        cdef int64_t count, part
+        cdef int64_t count, part, vertices
         cdef int axis
         if self.focus < 0:
             self.focus_on(max(self.profiled, 0))
@@ -173,7 +173,8 @@ cdef class Model:
             for part in range(self.parts[axis]):
                 add(&total, part_cost(self.mass[axis][part], self.size[axis][part]))
             if not self.edges.ordered[axis]:
-                add(&total, partition_cost(self.edges.elements[axis], self.parts[axis], self.largest(axis), self.catch_all))
+                vertices = self.edges.elements[axis]
+                add(&total, partition_cost(vertices, self.parts[axis], self.largest(axis), self.catch_all))
         add(&total, grid_cost(self.edges.total, self.cells.size()))
         self.work += 5000 + 1.2 * self.cells.size()
         return total.high + total.low

@@ -50,8 +50,22 @@ def test_planted_clusters_are_found(search):
 
 
 def test_greedy_groups_the_vertices_when_they_are_many():
-    result = fit(planted(edges=8000, vertices=300), search="greedy")
-    assert result.shape[:2] == (3, 3)
+    log = planted(edges=8000, vertices=300)
+    assert 0.5 < fit(log, search="greedy").summary["gain"] / fit(log, **QUICK).summary["gain"] <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_vertices_that_all_differ_are_all_alone(seed):
+    vertex, time = np.indices((9, 60)).reshape(2, -1)
+    assert fit(pl.DataFrame({"source": vertex, "destination": vertex, "time": time}), seed=seed).shape == (9, 9, 1)
+
+
+def test_communities_that_only_a_split_of_both_axes_can_part_are_found():
+    rng = np.random.default_rng(0)
+    source, other, time = rng.integers(1000, size=(3, 30000))
+    destination = np.where(rng.random(30000) < 0.6, other // 25 * 25 + source % 25, other)
+    log = pl.DataFrame({"source": source, "destination": destination, "time": time})
+    assert fit(log, **QUICK).shape == (25, 25, 1)
 
 
 def test_a_random_log_has_no_structure():

@@ -12,13 +12,6 @@ from tricluster_cli.applying.layout import as_text
 Guard = Callable[[pl.Series], pl.Series]
 
 
-def for_spreadsheet(text: pl.Series) -> pl.Series:
-    """An apostrophe before what would run as a formula, and before an apostrophe, so that it can be undone."""
-    risky = text.str.contains(r"^(?:[\s\x00-\x1f]*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n'])")
-    number = text.str.contains(r"^-[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$")
-    return ("'" + text).zip_with((risky & ~number).fill_null(False), text)
-
-
 def write_csv(frames: Iterable[pl.DataFrame], stream: BinaryIO, separator: str, guards: list[Guard]) -> None:
     """Each of `guards` rewrites all text, the header included."""
 

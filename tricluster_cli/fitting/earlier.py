@@ -45,10 +45,8 @@ def _interval_starts(earlier: Result, log: EdgeLog, problem: Problem) -> Labels:
     starts = np.empty(0, np.int64)
     first, end = 0, 0  # the times that the earlier model has seen
     if earlier.summary["cycle"] == log.cycle and _are_comparable(intervals["start"].dtype, times.dtype):
-        starts, ends = (
-            times.search_sorted(intervals[column].cast(times.dtype, strict=False).drop_nulls(), side).to_numpy()
-            for column, side in (("start", "left"), ("end", "right"))
-        )
+        opening, closing = (intervals[name].cast(times.dtype, strict=False).drop_nulls() for name in ("start", "end"))
+        starts, ends = times.search_sorted(opening, "left").to_numpy(), times.search_sorted(closing, "right").to_numpy()
         first, end = int(starts.min(initial=len(times))), int(ends.max(initial=0))
     if log.cycle and len(starts):
         return np.unique(starts % len(times)).astype(np.int32)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.fitting import machine
+from tricluster_cli import machine
 from tricluster_cli.fitting.earlier import is_a_full_start, partitions_from
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import CAPS, FitOptions
@@ -77,6 +77,7 @@ class Job:
             columns = log.source, log.destination, log.time
             task = Task(columns, log.count, log.cycle is not None, self.options.caps, self.options.catch_all)
             problem = Problem(task, mapper)
+            machine.return_freed_memory()
             search = Search(problem, self._strategy(problem), self.began, mapper)
             executor: Executor
             if cluster:

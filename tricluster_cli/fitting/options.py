@@ -56,4 +56,4 @@ def bytes_in(size: str) -> int:
     if not match or not float(match[1]):
         raise OptionError(f"{size!r} is not a size such as 500MB or 2GiB.")
     power = " kmgt".index((match[2] or " ").lower())
-    return math.ceil(float(match[1]) * (1024 if match[3] else 1000) ** power)
+    return math.ceil(float(match[1]) * math.pow(1024 if match[3] else 1000, power))

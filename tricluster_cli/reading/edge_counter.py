@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -11,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
+from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
@@ -45,7 +45,7 @@ def count_edges(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int]
         reasons = left_out_in_words(stream.provenance())
         raise TriclusterError(f"{stream.title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
     log = counter.edge_log(stream)
-    _return_freed_memory()
+    machine.return_freed_memory()
     return log
 
 
@@ -175,9 +175,3 @@ def _watched(work: Callable[[], Outcome], tick: Tick) -> Outcome:
     while not wait([future], TICK_SECONDS).done:
         tick()
     return future.result()
-
-
-def _return_freed_memory() -> None:
-    """glibc would keep it, where it counts against the search that follows."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)

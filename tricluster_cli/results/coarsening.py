@@ -55,7 +55,7 @@ def first_step_within(result: Result, max_cells: int) -> int:
 
 
 def _merged(result: Result, taken: Merges, remaining: Merges | None) -> Result:
-    nodes = [dendrogram.cut(taken, axis, parts) for axis, parts in enumerate(result.shape)]
+    nodes = [taken.roots(axis, parts) for axis, parts in enumerate(result.shape)]
     numbers = [np.unique(nodes[axis], return_inverse=True)[1].astype(np.int32) for axis in (0, 1)]
     interval_numbers, intervals = _merged_intervals(result, nodes[2])
     numbers.append(interval_numbers)

@@ -14,9 +14,7 @@ from tricluster_cli.results import schema
 from tricluster_cli.results.result import Result
 from tricluster_cli.results.time_coding import encode_times
 from tricluster_cli.results.time_labels import interval_labels
-
-# What a spreadsheet would run as a formula; and the apostrophe itself, so that removing one always restores the text.
-_NEEDS_APOSTROPHE = r"^([\s\x00-\x1f]*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n'])"
+from tricluster_cli.spreadsheet import for_spreadsheet
 
 
 def csv_files(result: Result) -> dict[str, bytes]:
@@ -48,9 +46,7 @@ def _entries(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, st
 
 
 def _encode(table: pl.DataFrame) -> bytes:
-    text = pl.col(pl.String)
-    is_number = text.str.contains(r"^-[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?$")
-    guarded = pl.when(is_number).then(text).otherwise(text.str.replace(_NEEDS_APOSTROPHE, "'$1"))
+    guarded = [for_spreadsheet(column) for column in table if column.dtype == pl.String]
     buffer = io.BytesIO()
     # Without the byte-order mark, Excel garbles accents.
     table.with_columns(guarded).write_csv(buffer, include_bom=True, line_terminator="\r\n", quote_style="non_numeric")

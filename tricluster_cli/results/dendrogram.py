@@ -25,16 +25,6 @@ def leaf_numbers(merges: Merges, axis: int, parts: int) -> Labels:
     return np.argsort(leaves).astype(np.int32)
 
 
-def cut(merges: Merges, axis: int, parts: int) -> Labels:
-    """The node that each part belongs to after all of these merges."""
-    children = _children(merges, axis)
-    top = list(range(parts + len(children)))
-    for merge in reversed(range(len(children))):
-        left, right = children[merge]
-        top[left] = top[right] = top[parts + merge]
-    return np.array(top[:parts], np.int32)
-
-
 def renumbered(merges: Merges, numbers: Sequence[Labels], shape: Shape) -> Merges:
     """The same merges, from a grid of `shape`.
 

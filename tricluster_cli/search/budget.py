@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-import bisect
 import math
 
 BILLION = 1e9  # of work: a second or two on one core
-WORTHWHILE = 1.2e-4  # the share of the gain that must be recent, after a billion of work
 
 
 class Budget:
+    """A log on which the neighbourhoods add little to the starts has little more to give, and ends soon."""
+
     def __init__(self, effort: float) -> None:
         self.effort = effort
         self.work = 0.0
         self.start_work = 0.0  # of the dearest of the first starts: the measure of how hard this log is
-        self._improving_work = 0.0
-        self._history = [(0.0, 0.0)]  # work, and the gain reached by then
+        self._trials = 0
+        self._start_gain = self._gain = self._later_work = 0.0
 
-    def spend(self, work: float, gain: float, improving: bool) -> None:
+    def spend(self, work: float, trials: int, best_gain: float, on_first_start: bool) -> None:
         self.work += work
-        self._improving_work += work * improving
-        self._history.append((self.work, gain))
+        self._trials += trials
+        self._gain = best_gain
+        if on_first_start:
+            self.start_work, self._start_gain = max(self.start_work, work), best_gain
+        else:
+            self._later_work += work
 
     @property
     def most_work(self) -> float:
@@ -31,11 +35,7 @@ class Budget:
         return min(max(self.work / (6 * width), self.start_work / 4), 10 * BILLION)
 
     def is_spent(self) -> bool:
-        """Whether the later part of the work bought too little. The bar rises steeply with the work already done."""
-        if self.work > self.most_work:
-            return True
-        if self._improving_work < self.effort * (BILLION / 4 + self.start_work / 2):
-            return False
-        gain = self._history[-1][1]
-        earlier = self._history[bisect.bisect(self._history, (0.4 * self.work, math.inf)) - 1][1]
-        return gain - earlier <= WORTHWHILE * gain * (self.work / BILLION / self.effort) ** 2 / self.effort
+        added = 1 - self._start_gain / self._gain if self._gain > 0 else 0
+        trials, later_work = self._trials / self.effort, self._later_work / self.effort
+        has_looked = trials >= 30 or later_work > 2 * BILLION + self.start_work / 2
+        return self.work > self.most_work or (has_looked and later_work > 40 * BILLION * math.sqrt(added))

@@ -83,7 +83,7 @@ class Cluster:
             if versions != {VERSION}:
                 raise TriclusterError(f"Every worker of {address} needs tricluster {VERSION}, as installed here.")
         except BaseException:
-            self._client.close(timeout=1)
+            self.close()
             raise
         self._workers_seen = time.monotonic()
 

@@ -29,8 +29,8 @@ def greedy(walker: Walker) -> None:
 def _group_vertices(walker: Walker) -> None:
     """At most about √m clusters on each axis: every vertex alone where that allows, and else by splits and moves."""
     problem = walker.problem
-    most = max(64, math.isqrt(problem.edges.distinct))
-    crowded = [axis for axis in VERTEX_AXES if problem.sizes[axis] > most]
+    most = problem.fine_clusters
+    crowded = [axis for axis in VERTEX_AXES if problem.is_crowded(axis)]
     for axis in set(VERTEX_AXES) - set(crowded):
         walker.model.assign(axis, np.arange(problem.sizes[axis], dtype=np.int32))
     if not crowded:
@@ -59,7 +59,7 @@ def best_step(problem: Problem, grid: Grid, merges: Merges) -> int:
     """How many of the merges lead to the best grid within the caps and the memory bound."""
     criteria = np.concatenate([[grid.criterion() - problem.tolerance], merges.criterion])
     parts = np.array([k - np.concatenate([[0], np.cumsum(merges.axis == axis)]) for axis, k in enumerate(grid.shape)])
-    allowed = (parts.T <= problem.caps).all(axis=1) & (parts.prod(axis=0, dtype=float) <= problem.most_cells)
+    allowed = np.less_equal(parts.T, problem.caps).all(axis=1) & (parts.prod(axis=0, dtype=float) <= problem.most_cells)
     if not allowed.any():
         return -1
     return int(np.where(allowed, criteria, np.inf).argmin())

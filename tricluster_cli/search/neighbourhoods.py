@@ -10,7 +10,9 @@ import numpy as np
 
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES
 from tricluster_cli.search.starts import refine, refine_together
-from tricluster_cli.search.walker import Walker
+from tricluster_cli.search.walker import Split, Walker
+
+SPLITS: tuple[Split, ...] = ("random", "one", "degree")
 
 
 class Neighbourhood(NamedTuple):
@@ -57,7 +59,7 @@ def trade_and_anneal(walker: Walker, work: float) -> None:
     for axis in ALL_AXES:
         change = walker.rng.integers(3)
         if change == 1:
-            walker.split(axis, _share(walker) / 3)
+            walker.split(axis, _share(walker) / 3, "random")
         elif change == 2:
             _shrink(walker, axis, _share(walker) / 2)
     anneal(walker, work)
@@ -66,7 +68,7 @@ def trade_and_anneal(walker: Walker, work: float) -> None:
 def simmer(walker: Walker, _work: float) -> None:
     """Splits an axis, and lets the others adapt under noise before it merges back."""
     axis = walker.shuffled()[0]
-    if walker.split(axis, _share(walker) ** 0.5, "best" if axis == TIME else "halves"):
+    if walker.split(axis, _share(walker) ** 0.5):
         walker.move(axis, passes=2)
         walker.stir((0.7, 0.5, 0.3))
         walker.merge(axis)
@@ -109,7 +111,7 @@ def trade(walker: Walker, _work: float) -> None:
     if walker.model.shape[axis] > 1 and walker.rng.integers(2):
         _shrink(walker, axis, _share(walker))
     else:
-        walker.split(axis, _share(walker), "best" if axis == TIME else "halves")
+        walker.split(axis, _share(walker))
         walker.move(axis, passes=3)
     refine(walker, (*others, axis))
     walker.settle(rounds=2)
@@ -118,7 +120,7 @@ def trade(walker: Walker, _work: float) -> None:
 def resplit(walker: Walker, _work: float) -> None:
     """Splits clusters in one of three ways, moves vertices, and merges back."""
     axis = walker.shuffled(VERTEX_AXES)[0]
-    walker.split(axis, _share(walker) ** 0.5, ("halves", "one", "degree")[walker.rng.integers(3)])
+    walker.split(axis, _share(walker) ** 0.5, SPLITS[walker.rng.integers(len(SPLITS))])
     walker.move(axis, passes=4)
     walker.merge(axis)
     walker.move(axis, passes=3)
@@ -128,7 +130,7 @@ def recut(walker: Walker, _work: float) -> None:
     """Offers many new boundaries, and keeps the best subset of the old and the new."""
     doublings = int(walker.rng.integers(1, 4))
     for _ in range(doublings):
-        walker.split(TIME)
+        walker.split(TIME, how="random")
     walker.move(TIME)
     walker.merge(TIME, span=2 + 2 ** (doublings + 1))
     walker.settle((TIME,), rounds=2)
@@ -136,7 +138,9 @@ def recut(walker: Walker, _work: float) -> None:
 
 def split_together(walker: Walker, _work: float) -> None:
     """Gets past a model that is one split short on two axes at once."""
-    refine_together(walker, walker.shuffled()[: walker.rng.integers(2, 4)], _share(walker) ** 0.25)
+    refine_together(
+        walker, ALL_AXES if walker.rng.integers(2) else walker.shuffled()[:2], int(walker.rng.integers(8, 40))
+    )
     refine(walker, walker.shuffled())
 
 

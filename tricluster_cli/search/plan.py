@@ -56,10 +56,8 @@ class Plan:
         if found.criterion < self.best.criterion - self.problem.tolerance:
             self.best, self._runner_up = found, self.best
         self._allocation.learn(outcome.trials)
-        self.budget.spend(outcome.work, self._gain(self.best), improving=origin is not None)
-        if self._first_starts_left:
-            self._first_starts_left -= 1
-            self.budget.start_work = max(self.budget.start_work, outcome.work)
+        self.budget.spend(outcome.work, len(outcome.trials), self._gain(self.best), self._first_starts_left > 0)
+        self._first_starts_left = max(0, self._first_starts_left - 1)
         self._ending = self._ending or (not self._first_starts_left and self.budget.is_spent())
         return [] if self._ending else self._successors(origin, found)
 

@@ -50,6 +50,7 @@ class Problem:
         # These two keep the matrix of counts and the table of pair costs within O(distinct edges).
         self.most_cells = max(3 * self.edges.distinct, 1 << 22)
         self.most_clusters = math.isqrt(self.most_cells)
+        self.fine_clusters = max(64, math.isqrt(self.edges.distinct))
         self.null = self.candidate(self.model())
         # Differences below this are rounding.
         self.tolerance = 1e-7 + 1e-14 * self.null.criterion
@@ -69,6 +70,10 @@ class Problem:
 
     def grid_of(self, cells: Labels, counts: Counts, clusters: tuple[Labels, Labels]) -> Grid:
         return Grid(cells, counts, clusters, (self.degrees[0], self.degrees[1]), self.task.cyclic, self.task.catch_all)
+
+    def is_crowded(self, axis: int) -> bool:
+        """Whether one cluster per vertex would break the merger's bound."""
+        return self.sizes[axis] > self.fine_clusters
 
     def allows(self, shape: Shape) -> bool:
         return all(parts <= cap for parts, cap in zip(shape, self.caps, strict=True))

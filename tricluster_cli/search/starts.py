@@ -17,19 +17,27 @@ EARLIER = "earlier model"
 RESTARTS = ("grow warm", "grow all axes")
 
 
-def refine(walker: Walker, axes: Sequence[int], share: float = 1) -> None:
+def refine(walker: Walker, axes: Sequence[int]) -> None:
     """One axis at a time: split, move, and merge back to the best size."""
     for axis in axes:
-        if walker.split(axis, share, "best" if axis == TIME else "halves") or walker.model.shape[axis] > 1:
+        if walker.split(axis) or walker.model.shape[axis] > 1:
             walker.move(axis, passes=4)
             walker.merge(axis)
             walker.move(axis)
 
 
-def refine_together(walker: Walker, axes: Sequence[int], share: float = 1, rounds: int = 3) -> None:
-    """Splits all the axes before any merges, since a split may pay only once another axis has split too."""
+def split_all(walker: Walker, axes: Sequence[int], passes: int) -> None:
+    both = set(VERTEX_AXES) <= set(axes)
+    if both:
+        walker.split_both(passes)
     for axis in axes:
-        walker.split(axis, share)
+        if axis == TIME or not both:
+            walker.split(axis, how="random")
+
+
+def refine_together(walker: Walker, axes: Sequence[int], passes: int = 10, rounds: int = 2) -> None:
+    """Splits all the axes before any merges, since a split may pay only once another axis has split too."""
+    split_all(walker, axes, passes)
     walker.settle(axes, rounds, passes=1)
     for axis in axes:
         walker.merge(axis)
@@ -37,33 +45,49 @@ def refine_together(walker: Walker, axes: Sequence[int], share: float = 1, round
 
 
 def grow(walker: Walker, axes: Sequence[int] = ALL_AXES) -> None:
+    """Refines one axis at a time, then two together, each for as long as it pays, until neither does."""
     null, criterion = walker.problem.null.criterion, walker.record()
+    together, stalls = False, 0
     for _ in range(MOST_ROUNDS):
-        refine(walker, axes)
+        if together:
+            refine_together(walker, axes[:2])
+        else:
+            refine(walker, axes)
         previous, criterion = criterion, walker.record()
-        if previous - criterion <= STALL * abs(null - criterion) or walker.stopped:
+        stalled = not previous - criterion > STALL * abs(null - criterion)
+        together, stalls = together != stalled, stalls + 1 if stalled else 0
+        if stalls == 2 or walker.stopped:
             return
 
 
 def from_coarse(walker: Walker, axes: Sequence[int]) -> None:
     """Grows these axes from one part each. Nothing can be learnt on one axis alone, so they begin together."""
-    for doublings in 2, 3:
-        for axis in list(axes) * (doublings - 1):
-            walker.split(axis)
-        refine_together(walker, axes, rounds=5 * doublings - 2)
-        if walker.record() < walker.problem.null.criterion - walker.problem.tolerance:
-            grow(walker, axes)
-            return
+    split_all(walker, axes, 10)
+    refine_together(walker, axes, rounds=4)
+    if not _beats_null(walker):
+        # Faint structure pays only once most of it is found, so look longer and at a finer grid.
+        walker.go_to(walker.problem.null.partitions)
+        for doubling in range(4):
+            split_all(walker, axes if doubling < 2 else VERTEX_AXES, 20)
+            walker.stir([1] * 5)
+        walker.stir(np.linspace(1, 0.2, 10))
+        walker.descend()
+    if _beats_null(walker):
+        grow(walker, axes)
+
+
+def _beats_null(walker: Walker) -> bool:
+    return walker.record() < walker.problem.null.criterion - walker.problem.tolerance
 
 
 def from_coarse_warm(walker: Walker) -> None:
     """Growth under noise. Placed greedily, rare vertices fit the boundaries so closely that no new one ever pays."""
-    for axis in ALL_AXES * 2:
-        walker.split(axis)
+    for _ in range(2):
+        split_all(walker, ALL_AXES, 30)
     walker.stir([0.5] * 8)
     for round_number in range(6):
         for axis in ALL_AXES:
-            walker.split(axis, 1 if round_number < 4 else 0.5)
+            walker.split(axis, 1 if round_number < 4 else 0.5, "random")
             walker.stir((1, 0.75, 0.5))
             walker.merge(axis)
         walker.record()
@@ -93,6 +117,7 @@ def from_fine(walker: Walker) -> None:
     problem = walker.problem
     for axis in VERTEX_AXES:
         walker.model.assign(axis, np.arange(problem.sizes[axis], dtype=np.int32))
+    walker.record()
     spare = problem.edges.distinct // (problem.sizes[0] * problem.sizes[1])
     walker.model.assign(TIME, problem.equal_intervals(min(max(spare, 2), 8, problem.caps[TIME])))
     walker.record()
@@ -131,12 +156,12 @@ STARTS: dict[str, Callable[[Walker], None]] = {
 def cold_starts(problem: Problem) -> list[str]:
     """The starts that make sense for this problem, likeliest first."""
     sources, destinations, times = (cap > 1 for cap in problem.caps)
-    few_vertices = max(problem.sizes[:TIME]) <= max(64, math.isqrt(problem.edges.distinct))
+    crowded = [problem.is_crowded(axis) for axis in VERTEX_AXES]
     suited = {
         "grow all axes": True,
-        "grow vertices": sources and destinations and not few_vertices,
-        "merge from fine": few_vertices,
-        "source lifetimes": sources and times,
-        "destination lifetimes": destinations and times,
+        "grow vertices": sources and destinations and any(crowded),
+        "merge from fine": not any(crowded),
+        "source lifetimes": sources and times and crowded[0],
+        "destination lifetimes": destinations and times and crowded[1],
     }
     return [name for name, suits in suited.items() if suits]

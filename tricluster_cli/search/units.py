@@ -83,7 +83,8 @@ def _improve(walker: Walker, unit: Unit, trials: list[Trial]) -> None:
         walker.stage = "recombine"
         _recombine(walker, unit.guide)
     names, odds = list(unit.odds), list(unit.odds.values())
-    while walker.model.work < unit.work and not walker.stopped:
+    # A trial cannot be cut short, so the unit ends at whichever one is nearest to its allowance.
+    while not walker.stopped and (not trials or walker.model.work + trials[-1].work / 2 < unit.work):
         walker.stage = names[walker.rng.choice(len(names), p=odds)]
         work, criterion = walker.model.work, walker.best.criterion
         walker.go_to(walker.best.partitions)

@@ -4,24 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
 
 import numpy as np
 
+from tricluster_cli.engine.bisection import bisect
 from tricluster_cli.engine.boundaries import best_cuts, slide
 from tricluster_cli.engine.clusters import merge_clusters
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.intervals import merge_intervals
 from tricluster_cli.engine.moves import sweep
 from tricluster_cli.grid import Labels
-from tricluster_cli.search.problem import ALL_AXES, TIME, Candidate, Partitions, Problem
+from tricluster_cli.search import splits
+from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Partitions, Problem
 
 PATIENCE = 25.0  # nats that a sliding boundary climbs before it turns back
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 2000  # of a cooling schedule
 RARE = 3  # edges of a vertex that starts in the catch-all
 
+# Clusters split into random halves, except that "one" sets one member apart and "degree" the busier ones.
+# Intervals split at random, except that "fitting" takes their best cut.
+Split = Literal["fitting", "random", "one", "degree"]
+
 
 class Walker:
-    """Remembers the best model within the caps that it has been asked to `record`."""
+    """Remembers the best model within the caps that it has been asked to `record`.
+
+    Its steps add their own Python to the model's work: on a tiny log, that is most of the time.
+    """
 
     def __init__(
         self, problem: Problem, seed: Sequence[int], stop: Stop, report: Callable[[str, Candidate], None]
@@ -43,7 +53,7 @@ class Walker:
 
     def record(self) -> float:
         """The current criterion, or infinity outside the caps."""
-        self.model.work += 50_000  # the Python around each try, which is most of it on a tiny log
+        self.model.work += 50_000
         if not self.problem.allows(self.model.shape):
             return math.inf
         criterion = self.model.criterion()
@@ -101,12 +111,8 @@ class Walker:
             return
         first = int(axis == TIME and not self.problem.task.cyclic)  # a line's first interval has no boundary
         gone = first + self.rng.permutation(k - first)[: min(math.ceil(share * k), k - 1)]
-        if axis == TIME:
-            partition = np.delete(partition, gone)
-        else:
-            homeless = np.isin(np.arange(k), gone)[partition]
-            partition[homeless] = self.rng.choice(np.delete(np.arange(k), gone), homeless.sum())
-        self.model.assign(axis, partition)
+        fewer = np.delete(partition, gone) if axis == TIME else splits.scattered(self.rng, partition, gone)
+        self.model.assign(axis, fewer)
         self.move(axis, passes=2)
 
     def descend(self) -> None:
@@ -122,60 +128,49 @@ class Walker:
             most = min(most, problem.most_clusters)
         return 0 if problem.caps[axis] == 1 else max(0, most - shape[axis])
 
-    def split(self, axis: int, share: float = 1, how: str = "halves") -> bool:
+    def split(self, axis: int, share: float = 1, how: Split = "fitting") -> bool:
         """Splits a random share of the parts in two, if there is room."""
-        wanted = min(math.ceil(share * self.model.shape[axis]), self.room(axis))
-        if wanted and not self.stopped:
-            partition = self.model.partition(axis)
-            split = self._cut(partition, wanted, how) if axis == TIME else self._divide(axis, partition, wanted, how)
-            self.model.assign(axis, split.astype(np.int32))
-        return wanted > 0
+        k = self.model.shape[axis]
+        wanted = min(math.ceil(share * k), self.room(axis))
+        if not wanted or self.stopped:
+            return False
+        partition = self.model.partition(axis)
+        if axis != TIME and how == "degree":
+            self._divide(axis, splits.busier_members(self.rng, partition, self.problem.degrees[axis]), wanted)
+        elif axis != TIME:
+            self._divide(axis, splits.random_leavers(self.rng, partition, 0 if how == "one" else 0.5), wanted)
+        elif k == 1 and self.problem.task.cyclic:  # a ring needs two cuts, and its one start is no boundary
+            self._cut_at_random(min(3, self.room(TIME)))
+        elif how == "fitting":
+            cuts = best_cuts(self.model, TIME, self.rng.permutation(k)[:wanted])[0]
+            self.model.assign(TIME, splits.with_cuts(partition, cuts[cuts >= 0]))
+        else:
+            self._cut_at_random(wanted)
+        return True
+
+    def split_both(self, passes: int) -> None:
+        """Splits every cluster of both vertex axes, so that the halves match."""
+        sides = bisect(self.model, *VERTEX_AXES, self.rng.bit_generator.random_raw(), passes)
+        for axis, leaves in zip(VERTEX_AXES, sides, strict=True):
+            self._divide(axis, leaves, self.room(axis))
 
     def split_like(self, axis: int, guide: Labels) -> None:
-        """Splits the parts where another model's partition of the axis would, largest pieces first."""
-        partition, k = self.model.partition(axis), self.model.shape[axis]
-        wanted = min(self.room(axis), k + 1)
+        """Splits the parts where another model's partition of the axis would."""
+        partition, wanted = self.model.partition(axis), min(self.room(axis), self.model.shape[axis] + 1)
         if axis == TIME:
-            split = np.union1d(partition, self.rng.permutation(np.setdiff1d(guide, partition))[:wanted])
+            split = splits.with_cuts(partition, self.rng.permutation(np.setdiff1d(guide, partition))[:wanted])
         else:
-            width = int(guide.max()) + 1
-            pieces, piece_of = np.unique(partition.astype(np.int64) * width + guide, return_inverse=True)
-            order = np.argsort(-np.bincount(piece_of, self.problem.degrees[axis]), kind="stable")
-            cluster = pieces // width
-            leaving = np.delete(order, np.unique(cluster[order], return_index=True)[1])[:wanted]
-            cluster[leaving] = k + np.arange(len(leaving))
-            split = cluster[piece_of]
+            split = splits.intersected(partition, guide, self.problem.degrees[axis], wanted)
             self.model.work += 60 * len(partition)
-        self.model.assign(axis, split.astype(np.int32))
+        self.model.assign(axis, split)
 
-    def _cut(self, starts: Labels, wanted: int, how: str) -> Labels:
-        times, k = self.problem.sizes[TIME], len(starts)
-        if how == "best" and wanted <= k and not (k == 1 and self.problem.task.cyclic):
-            cuts = best_cuts(self.model, TIME, self.rng.permutation(k)[:wanted])[0]
-            return np.union1d(starts, cuts[cuts >= 0])
-        lengths = np.diff(starts, append=starts[0] + times)
-        if k == 1 and self.problem.task.cyclic:
-            wanted = min(wanted + 2, self.room(TIME))
-        chosen = np.resize(self.rng.permutation(np.flatnonzero(lengths > 1)), wanted)
-        return np.union1d(starts, (starts[chosen] + self.rng.integers(1, lengths[chosen])) % times)
+    def _cut_at_random(self, wanted: int) -> None:
+        starts = self.model.partition(TIME)
+        self.model.assign(TIME, splits.with_random_cuts(self.rng, starts, self.problem.sizes[TIME], wanted))
 
-    def _divide(self, axis: int, clusters: Labels, wanted: int, how: str) -> Labels:
-        sizes = np.bincount(clusters)
-        k, n = len(sizes), len(clusters)
-        chosen = np.zeros(k, bool)
-        chosen[self.rng.permutation(np.flatnonzero(sizes > 1))[:wanted]] = True
-        self.model.work += 15 * n
-        if how == "one":
-            leaves = np.zeros(n, bool)
-            member = np.empty(k, np.int64)
-            order = self.rng.permutation(n)
-            member[clusters[order]] = order
-            leaves[member] = True
-        elif how == "degree":
-            key = np.log(self.problem.degrees[axis]) + 0.1 * self.rng.random(n)
-            leaves = key > (np.bincount(clusters, key) / sizes)[clusters]
-        else:
-            leaves = self.rng.random(n) < 0.5
-        if self.problem.task.catch_all and sizes.max() > n / 4:
+    def _divide(self, axis: int, leaves: splits.Flags, wanted: int) -> None:
+        clusters = self.model.partition(axis)
+        if self.problem.task.catch_all and (sizes := np.bincount(clusters)).max() > len(clusters) / 4:
             leaves &= (clusters != sizes.argmax()) | (self.problem.degrees[axis] > RARE)
-        return np.where(leaves & chosen[clusters], clusters + k, clusters)
+        self.model.work += 40_000 + 15 * len(clusters)
+        self.model.assign(axis, splits.divided(self.rng, clusters, leaves, wanted))

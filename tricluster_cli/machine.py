@@ -37,6 +37,14 @@ def memory_in_use() -> int:
     return (int(pages[1]) - int(pages[2])) * os.sysconf("SC_PAGE_SIZE") if pages else 0
 
 
+def return_freed_memory() -> None:
+    """glibc would keep it, where it counts against the next stage."""
+    import ctypes
+
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
+
+
 def _control_groups(controller: str) -> Iterator[Path]:
     """This process's group and those above it, whose limits all hold, for cgroup versions 1 and 2."""
     for line in _words(PROCESS / "cgroup"):
