@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import multiprocessing
 import os
-import re
 import statistics
 import sys
 import time
@@ -18,10 +17,9 @@ from typing import NamedTuple
 import polars as pl
 
 import tricluster_cli
+from tests.benchmarks.pages import DOCS, with_section
 from tricluster_cli.simulation.artificial import draw_graph
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
-MARKERS = ("<!-- make paper: start -->", "<!-- make paper: end -->")
 CLUSTERS = 5
 NOISE = 0.5
 FULL_RUN = {"min_power": 1, "max_power": 20, "seeds": 10}
@@ -154,16 +152,6 @@ def plot(outcomes: Outcomes, path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
-def write_page(text: str, path: Path) -> None:
-    start, end = MARKERS
-    page, found = re.subn(
-        f"{start}.*{end}", lambda _: f"{start}\n\n{text}\n\n{end}", (DOCS / "paper.md").read_text(), flags=re.DOTALL
-    )
-    if not found:
-        sys.exit(f"docs/paper.md has lost its markers, {start} and {end}")
-    path.write_text(page)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     parser.add_argument("--min-power", type=int, help="the smallest graph has 2^N edges")
@@ -189,7 +177,7 @@ def main() -> None:
     text = f"{tables(outcomes, claims)}\n\n{method}"
     print(text)
     plot(outcomes, folder / "images" / "paper.png")
-    write_page(text, folder / "paper.md")
+    (folder / "paper.md").write_text(with_section("paper.md", "make paper", text))
     print(f"Wrote paper.md and images/paper.png in {folder}", file=sys.stderr)
     sys.exit(1 if any(failed for _, failed in claims) else 0)
 

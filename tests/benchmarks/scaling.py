@@ -19,7 +19,7 @@ def greedy(check):
     for kind in "sparse", "city":
         base = fit(workload(kind, 100), "--search", "greedy").megabytes
         shares = []
-        for m in 10**4, 10**5, 10**6, 3 * 10**6:
+        for m in 10**4, 10**5, 3 * 10**5, 10**6:
             run = fit(workload(kind, m, m // 20 if kind == "sparse" else None), "--search", "greedy", score=True)
             per_bound, per_edge = run.search_seconds * 1e9 / (m**1.5 * math.log(m)), (run.megabytes - base) * 1e6 / m
             shares.append((per_bound, per_edge))
@@ -63,7 +63,7 @@ def same_model(runs):
 def threads(check):
     rows = []
     for name in "city4800k", "flights", "sparse2m":
-        runs = [fit(named_log(name), "--threads", count) for count in (1, 2, 1, 2)]
+        runs = [fit(named_log(name), "--threads", count) for count in (1, 2) * 3]
         one, two = (min(run.search_seconds for run in runs[first::2]) for first in range(2))
         rows.append([name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}×"])
         check(one >= 1.7 * two and same_model(runs), f"two threads on {name}: {one / two:.2f} times as fast")

@@ -1,8 +1,7 @@
 import pytest
 
 from tests.fits import planted
-from tricluster_cli import TriclusterError, fit
-from tricluster_cli import machine
+from tricluster_cli import TriclusterError, fit, machine
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import FitOptions, bytes_in
 

@@ -96,8 +96,8 @@ def _refuse_to_replace_a_log(output: str, logs: tuple[str, ...]) -> None:
 
 def _write(log: LabelledLog, stream: BinaryIO, suffix: str, spreadsheet: bool) -> None:
     from tricluster_cli.applying.csv_writing import Guard, write_csv
-    from tricluster_cli.spreadsheet import for_spreadsheet
     from tricluster_cli.simulation.writing import write_parquet
+    from tricluster_cli.spreadsheet import for_spreadsheet
 
     if suffix in _PARQUET:
         write_parquet(log.frames(), stream)

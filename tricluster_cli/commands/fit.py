@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import click
 
+from tricluster_cli import machine
 from tricluster_cli.commands.reading_options import DURATION, reading_options
 from tricluster_cli.commands.terminal import tell
-from tricluster_cli import machine
 from tricluster_cli.fitting.options import SEARCHES, FitOptions, bytes_in
 from tricluster_cli.publishing import claim_folder
 from tricluster_cli.reading.options import OptionError, ReadOptions

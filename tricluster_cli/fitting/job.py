@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli import machine
 from tricluster_cli.fitting.earlier import is_a_full_start, partitions_from
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import CAPS, FitOptions

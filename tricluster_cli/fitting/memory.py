@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tricluster_cli.errors import TriclusterError
 from tricluster_cli import machine
+from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.options import FitOptions
 
 # Bytes, from the peaks that the benchmark reports.

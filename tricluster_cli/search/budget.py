@@ -38,4 +38,6 @@ class Budget:
         added = 1 - self._start_gain / self._gain if self._gain > 0 else 0
         trials, later_work = self._trials / self.effort, self._later_work / self.effort
         has_looked = trials >= 30 or later_work > 2 * BILLION + self.start_work / 2
-        return self.work > self.most_work or (has_looked and later_work > 40 * BILLION * math.sqrt(added))
+        stakes = max(1, self._gain / 3e5) ** 0.25  # the same share of a larger gain is worth more
+        deserved = 40 * BILLION * math.sqrt(added) * stakes
+        return self.work > self.most_work or (has_looked and later_work > deserved)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -45,14 +44,15 @@ class Search:
 
     def run(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Solution:
         """`supervise` is called many times a second, and gives a reason to stop or None."""
-        flight = deque(map(executor.submit, self.plan.first_units()))
+        flight = {unit.seed: executor.submit(unit) for unit in self.plan.first_units()}
         while flight:
             if stopped := supervise(self):
-                self._wind_down(executor, flight)
+                self._wind_down(executor, flight.values())
                 return self.solution(stopped)
-            if outcome := flight[0](GLANCE_SECONDS):
-                flight.popleft()
-                flight.extend(map(executor.submit, self.plan.fold(outcome)))
+            awaited = self.plan.awaited()
+            if outcome := flight[awaited](GLANCE_SECONDS):
+                del flight[awaited]
+                flight |= {unit.seed: executor.submit(unit) for unit in self.plan.fold(outcome)}
                 self._note(outcome)
         return self.solution("converged")
 
@@ -74,7 +74,7 @@ class Search:
         pace = self._unit_seconds / billions if billions > 0.1 else 2
         return finishing_work(self.problem, self.leader) / BILLION * min(pace, 5)
 
-    def _wind_down(self, executor: Executor, flight: deque[Pending]) -> None:
+    def _wind_down(self, executor: Executor, flight: Iterable[Pending]) -> None:
         executor.stop()
         patience = time.monotonic() + GRACE_SECONDS
         for pending in flight:

@@ -1,20 +1,20 @@
 """Which unit to run next.
 
-Outcomes are folded in the order in which their units were issued, and the number of units in flight depends on the
-effort alone. So the search is the same on any number of threads or machines.
+The order in which outcomes are folded, and the number of units in flight, never depend on timing. So the search is
+the same on any number of threads or machines.
 """
 
 from __future__ import annotations
 
 import math
-from collections import deque
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tricluster_cli.search.allocation import Allocation
 from tricluster_cli.search.budget import Budget
 from tricluster_cli.search.problem import Candidate, Partitions, Problem
 from tricluster_cli.search.starts import EARLIER, RESTARTS, cold_starts
-from tricluster_cli.search.units import GREEDY, IMPROVE, Outcome, Unit
+from tricluster_cli.search.units import GREEDY, IMPROVE, Outcome, Seed, Unit
 
 CATCH_UP = 3  # a line of search goes on while it is within this many times its last progress of the leader
 FRESH_PROGRESS = 0.015  # of its gain, credited to a start
@@ -31,6 +31,11 @@ class Strategy:
     cold: bool = True  # whether to try the other starts as well
 
 
+class _Flight(NamedTuple):
+    origin: Candidate | None  # None for a start
+    due: float  # the search's work by which it should be back
+
+
 class Plan:
     def __init__(self, problem: Problem, strategy: Strategy) -> None:
         self.problem, self.strategy = problem, strategy
@@ -38,7 +43,7 @@ class Plan:
         self.budget = Budget(strategy.effort)
         self._allocation = Allocation()
         self._width = min(MOST_IN_FLIGHT, 2 + math.ceil(math.sqrt(strategy.effort)))
-        self._origins: deque[Candidate | None] = deque()  # of the units in flight, oldest first; None for a start
+        self._flights: dict[Seed, _Flight] = {}
         self._issued = self._first_starts_left = self._restarts = 0
         self._ending = strategy.search == "greedy"
 
@@ -50,9 +55,13 @@ class Plan:
         self._first_starts_left = len(warm + cold)
         return [self._start(kind) for kind in warm + cold]
 
+    def awaited(self) -> Seed:
+        """The unit to fold next: the oldest, except that a restart is given time, so as not to hold up the others."""
+        return min(self._flights, key=lambda seed: self._flights[seed].due)
+
     def fold(self, outcome: Outcome) -> list[Unit]:
-        """Takes the oldest unit's outcome, and returns the units that follow from it."""
-        origin, found = self._origins.popleft(), outcome.best
+        """Takes the awaited unit's outcome, and returns the units that follow from it."""
+        origin, found = self._flights.pop(self.awaited()).origin, outcome.best
         if found.criterion < self.best.criterion - self.problem.tolerance:
             self.best, self._runner_up = found, self.best
         self._allocation.learn(outcome.trials)
@@ -66,12 +75,12 @@ class Plan:
         units = []
         progress = FRESH_PROGRESS * self._gain(found) if origin is None else origin.criterion - found.criterion
         promising = found.criterion - self.best.criterion <= CATCH_UP * progress
-        if promising and (origin is None or len(self._origins) < self._width):
+        if promising and (origin is None or len(self._flights) < self._width):
             units.append(self._improve(found, self._runner_up if found is self.best else self.best))
-        if len(self._origins) < self._width and self._restart_is_due():
+        if len(self._flights) < self._width and self._restart_is_due():
             units.append(self._start(RESTARTS[self._restarts % len(RESTARTS)]))
             self._restarts += 1
-        while len(self._origins) < self._width:
+        while len(self._flights) < self._width:
             units.append(self._improve(self.best, found))
         return units
 
@@ -88,11 +97,11 @@ class Plan:
         work, odds = self.budget.unit_work(self._width), self._allocation.odds()
         return Unit(IMPROVE, self._issue(origin), origin.partitions, guide.partitions if guided else (), work, odds)
 
-    def _issue(self, origin: Candidate | None) -> tuple[int, int]:
-        """Counts a unit as in flight, and gives its seed."""
-        self._origins.append(origin)
+    def _issue(self, origin: Candidate | None) -> Seed:
         self._issued += 1
-        return self.strategy.seed, self._issued
+        seed = self.strategy.seed, self._issued
+        self._flights[seed] = _Flight(origin, self.budget.work + (0 if origin else 2 * self.budget.start_work))
+        return seed
 
     def _gain(self, candidate: Candidate) -> float:
         return self.problem.null.criterion - candidate.criterion

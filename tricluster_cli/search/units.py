@@ -18,13 +18,14 @@ from tricluster_cli.search.starts import STARTS
 from tricluster_cli.search.walker import Walker
 
 GREEDY, IMPROVE = "greedy", "improve"
+Seed = tuple[int, int]
 Report = Callable[[str, Candidate], None]
 
 
 @dataclass(frozen=True)
 class Unit:
     kind: str  # GREEDY, IMPROVE, or the name of a start
-    seed: tuple[int, ...]
+    seed: Seed  # also tells it from the search's other units
     origin: Partitions = ()
     guide: Partitions = ()  # another good model, whose splits are tried on this one
     work: float = 0
