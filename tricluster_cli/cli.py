@@ -7,6 +7,7 @@ import importlib
 import os
 import signal
 import sys
+import threading
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -14,6 +15,7 @@ import click
 
 from tricluster_cli.commands.terminal import tell
 from tricluster_cli.errors import Interrupted, TriclusterError
+from tricluster_cli.search import SEARCH_THREADS
 from tricluster_cli.version import VERSION
 
 COMMANDS = ("fit", "show", "coarsen", "apply", "report", "export", "simulate")
@@ -94,4 +96,11 @@ def main() -> None:
     for number in signal.SIGINT, signal.SIGTERM:
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, _interrupt)
-    tricluster(prog_name="tricluster")
+    try:
+        tricluster(prog_name="tricluster")
+    except SystemExit as ending:
+        # Python would wait for a stopped unit of search, which may be seconds from its next look at the flag.
+        if any(thread.name.startswith(SEARCH_THREADS) for thread in threading.enumerate()):
+            _drop_pending_output()
+            os._exit(ending.code if isinstance(ending.code, int) else 1)
+        raise

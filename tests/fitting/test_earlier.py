@@ -3,6 +3,8 @@ import pytest
 
 from tests.fits import groups, planted
 from tricluster_cli import fit
+from tricluster_cli.fitting.job import Job
+from tricluster_cli.search.executors import Threads
 
 QUICK = {"effort": 0.05}
 
@@ -15,6 +17,15 @@ def test_going_on_never_ends_worse(cycle):
     assert first.summary["gain"] > 0
     assert again.trace["criterion"][1] == pytest.approx(first.summary["criterion"], abs=1e-6)
     assert again.summary["criterion"] <= first.summary["criterion"] + 1e-6
+
+
+def test_a_search_that_is_stopped_at_once_keeps_the_earlier_model(monkeypatch):
+    first = fit(planted(), **QUICK)
+    monkeypatch.setattr(Job, "_supervise", lambda _job, _search: "time-limit")
+    monkeypatch.setattr(Threads, "submit", lambda _threads, _unit: lambda _seconds: None)
+    again = fit(planted(), init=first)
+    assert (again.shape, again.summary["stopped"]) == ((3, 3, 2), "time-limit")
+    assert again.summary["criterion"] == pytest.approx(first.summary["criterion"], abs=1e-6)
 
 
 def test_todays_log_has_new_and_vanished_vertices_and_a_longer_span():

@@ -15,6 +15,7 @@ from tricluster_cli.search.executors import Executor, Pending
 from tricluster_cli.search.finishing import finish, finishing_work
 from tricluster_cli.search.plan import Plan, Strategy
 from tricluster_cli.search.problem import TIME, Candidate, Problem
+from tricluster_cli.search.starts import EARLIER
 from tricluster_cli.search.units import Outcome
 from tricluster_cli.solution import Solution, Stopped, TraceStep
 
@@ -36,6 +37,10 @@ class Search:
         self._trace: list[TraceStep] = []
         self._unit_seconds = 0.0
         self._add_step(self._trace, "null model", problem.null.criterion, problem.null.shape)
+        if strategy.earlier:  # so that even a search that is stopped at once ends no worse than it began
+            earlier = problem.model(strategy.earlier)
+            if problem.allows(earlier.shape):
+                self.report(EARLIER, problem.candidate(earlier))
 
     def report(self, stage: str, candidate: Candidate) -> None:
         with self._reporting:

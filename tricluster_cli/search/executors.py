@@ -6,6 +6,7 @@ import concurrent.futures
 from typing import Protocol
 
 from tricluster_cli.engine.control import Stop
+from tricluster_cli.search import SEARCH_THREADS
 from tricluster_cli.search.problem import Problem
 from tricluster_cli.search.units import Outcome, Report, Unit, run_unit
 
@@ -29,7 +30,7 @@ class Threads:
 
     def __init__(self, problem: Problem, threads: int, report: Report) -> None:
         self._problem, self._report, self._stop = problem, report, Stop()
-        self._pool = concurrent.futures.ThreadPoolExecutor(threads, "tricluster-search")
+        self._pool = concurrent.futures.ThreadPoolExecutor(threads, SEARCH_THREADS)
 
     def submit(self, unit: Unit) -> Pending:
         try:
