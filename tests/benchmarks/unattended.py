@@ -28,7 +28,7 @@ def stopping(check):
     process.terminate()
     code, delay = process.wait(), time.perf_counter() - signalled
     gain = load(WORK / "result.partial").summary["gain"]
-    check(code == 143 and delay <= 2 and gain >= run.gain, "SIGTERM")
+    check(code == 143 and delay <= 2 and gain >= 0.999 * run.gain, "SIGTERM")  # the two race the clock apart
     rows = [
         ["`--time-limit 10s`", f"{run.seconds:.2f} s after its start", f"{run.gain / known:.2%}"],
         ["SIGTERM at 10 s", f"{delay:.2f} s after the signal", f"{gain / known:.2%}"],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from typing import Any
 
@@ -47,18 +48,28 @@ class DelimitedTable(Table):
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         wanted = list(range(len(self.names))) if whole else used
         held = Block(b"", 0, 0, [])  # a record whose quote was still open at the end of its block
-        with closing(self.text.blocks(lines.BLOCK_BYTES)) as blocks:
+        parsing: Future[tuple[Rows, Block]] | None = None
+
+        def parse(block: Block) -> tuple[Rows, Block]:
+            parser = _BlockParser(self, block, used, wanted, last=False)
+            return parser.rows(), parser.held
+
+        # A thread parses one block while the caller works on the rows of the one before.
+        with closing(self.text.blocks(lines.BLOCK_BYTES)) as blocks, ThreadPoolExecutor(1) as pool:
             for block in blocks:
+                ready, held = parsing.result() if parsing else (None, held)
                 if (above := self.dialect.first_line - block.first_line) > 0:
                     block = _from_line(block, above)
                 if held.text:
                     block = Block(
                         held.text + block.text, held.first_line, held.line_count + block.line_count, block.faults
                     )
-                if block.text:
-                    parser = _BlockParser(self, block, used, wanted, last=False)
-                    yield parser.rows()
-                    held = parser.held
+                parsing = pool.submit(parse, block) if block.text else None
+                if ready is not None:
+                    yield ready
+            if parsing:
+                ready, held = parsing.result()
+                yield ready
         if held.text:
             yield _BlockParser(self, held, used, wanted, last=True).rows()
 

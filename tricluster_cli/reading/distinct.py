@@ -57,8 +57,9 @@ def sort_and_count(columns: list[Column]) -> list[Column]:
     span = int(key.max()) - lowest
     if span < 2**_KEY_BITS:
         key -= lowest
-        others = sum(int(column.max()).bit_length() for column in columns)
-        if span.bit_length() + others > _KEY_BITS and (step := _common_step(key)) > 1:
+        widths = [int(column.max()).bit_length() for column in columns]
+        may_tally = sum(widths[:2]) < len(key).bit_length()
+        if (may_tally or span.bit_length() + sum(widths) > _KEY_BITS) and (step := _common_step(key)) > 1:
             key //= step
     else:
         lowest = 0
@@ -89,6 +90,10 @@ def sort_and_count(columns: list[Column]) -> list[Column]:
 
 
 def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Integers, Integers]:
+    if 1 << used <= len(key):  # so few possible edges that a tally beats a sort; doubles hold every total exactly
+        tally = np.bincount(key, rest.pop() if rest else None)
+        present = np.flatnonzero(tally)
+        return present, tally[present].astype(np.int64)
     if not rest:
         _sort(key)
         starts = np.flatnonzero(run_starts(key))
