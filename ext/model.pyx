@@ -85,12 +85,20 @@ cdef class Model:
             value = self.exact_criterion()
         return value
 
-    def triclusters(self):
-        """The parts and the count of each non-empty tricluster."""
+    def filled(self):
+        """The number of non-empty triclusters."""
+        return int(np.count_nonzero(self.counts()))
+
+    def counts(self):
+        """A view of `cells`, good until the model changes."""
         if self.focus < 0:
             with nogil:
                 self.focus_on(0)
-        cells = np.asarray(<int64_t[:self.cells.size()]>self.cells.data())
+        return np.asarray(<int64_t[:self.cells.size()]>self.cells.data())
+
+    def triclusters(self):
+        """The parts and the count of each non-empty tricluster."""
+        cells = self.counts()
         filled = np.flatnonzero(cells)
         parts = [filled // self.stride[axis] % self.parts[axis] for axis in range(AXES)]
         return np.stack(parts, axis=1).astype(np.int32), cells[filled]

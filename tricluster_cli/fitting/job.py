@@ -78,7 +78,7 @@ class Job:
             task = Task(columns, log.count, log.cycle is not None, self.options.caps, self.options.catch_all)
             problem = Problem(task, mapper)
             machine.return_freed_memory()
-            search = Search(problem, self._strategy(problem), self.began, mapper)
+            search = Search(problem, self._strategy(problem), self.began, self._deadline, mapper)
             executor: Executor
             if cluster:
                 cluster.load(task)
@@ -116,7 +116,7 @@ class Job:
         self.observer.searching(search.stage, leader.shape, search.problem.null.criterion - leader.criterion)
         if self.observer.interrupted:
             return "interrupted"
-        finishing = max(search.finishing_seconds(), self._checkpoint_seconds)
+        finishing = max(search.finishing_seconds(leader), self._checkpoint_seconds)
         left = self._deadline - time.monotonic()
         if left < finishing:
             return "time-limit"

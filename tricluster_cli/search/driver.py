@@ -24,12 +24,12 @@ GRACE_SECONDS = 0.4  # for stopped units to hand in their best
 
 
 class Search:
-    """`began` is the `time.monotonic` at which the trace's clock starts."""
+    """`began` and `deadline` are in `time.monotonic`. The trace's clock starts at the first."""
 
     def __init__(
-        self, problem: Problem, strategy: Strategy, began: float, mapper: Callable[..., Iterable[Any]] = map
+        self, problem: Problem, strategy: Strategy, began: float, deadline: float, mapper: Callable[..., Iterable[Any]]
     ) -> None:
-        self.problem, self.began, self.mapper = problem, began, mapper
+        self.problem, self.began, self.deadline, self.mapper = problem, began, deadline, mapper
         self.plan = Plan(problem, strategy)
         # The best that any unit has reported. Unlike the plan's, it depends on timing.
         self.leader, self.stage = problem.null, "starting"
@@ -40,11 +40,13 @@ class Search:
         if strategy.earlier:  # so that even a search that is stopped at once ends no worse than it began
             earlier = problem.model(strategy.earlier)
             if problem.allows(earlier.shape):
-                self.report(EARLIER, problem.candidate(earlier))
+                self.leader, self.stage = problem.candidate(earlier), EARLIER
 
     def report(self, stage: str, candidate: Candidate) -> None:
+        """A better model takes the lead, unless it could hardly be written by the deadline."""
+        in_time = time.monotonic() + self.finishing_seconds(candidate) / 2 < self.deadline
         with self._reporting:
-            if candidate.criterion < self.leader.criterion:
+            if in_time and candidate.criterion < self.leader.criterion:
                 self.leader, self.stage = candidate, stage
 
     def run(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Solution:
@@ -64,7 +66,7 @@ class Search:
     def solution(self, stopped: Stopped) -> Solution:
         """The best model so far, which may be asked for while units run."""
         best = self.plan.best if stopped == "converged" else self.leader
-        trace = list(self._trace)
+        trace = [step for step in self._trace if step.criterion >= best.criterion - self.problem.tolerance]
         if best.criterion < trace[-1].best_criterion:
             self._add_step(trace, self.stage, best.criterion, best.shape)
         self.stage = "hierarchy"
@@ -73,11 +75,11 @@ class Search:
         intervals = self.problem.interval_of(partitions[TIME], np.arange(self.problem.sizes[TIME], dtype=np.int32))
         return Solution(grid, intervals, merges, typicality, tuple(trace), stopped)
 
-    def finishing_seconds(self) -> float:
-        """How long it would take from now to a written result, at the pace that this machine has shown."""
+    def finishing_seconds(self, candidate: Candidate) -> float:
+        """How long it would take from this model to a written result, at the pace that this machine has shown."""
         billions = self.plan.budget.work / BILLION
         pace = self._unit_seconds / billions if billions > 0.1 else 2
-        return finishing_work(self.problem, self.leader) / BILLION * min(pace, 5)
+        return finishing_work(self.problem, candidate) / BILLION * min(pace, 5)
 
     def _wind_down(self, executor: Executor, flight: Iterable[Pending]) -> None:
         executor.stop()

@@ -49,9 +49,10 @@ def _typicality(problem: Problem, partitions: Partitions, axis: int) -> Typicali
 
 def finishing_work(problem: Problem, candidate: Candidate) -> float:
     """A generous estimate of the work from this candidate to a written result folder."""
-    distinct, cells = problem.edges.distinct, math.prod(candidate.shape)
-    work = 1e8 + 40 * distinct + min(cells, distinct) * (2000 + 12 * sum(candidate.shape[:TIME]))
+    distinct, filled, cells = problem.edges.distinct, candidate.filled, math.prod(candidate.shape)
+    partners = sum(candidate.shape[:TIME]) * filled / cells
+    work = 1e8 + 50 * distinct + filled * (2500 + 12 * partners)
     for axis in VERTEX_AXES:
         vertices, clusters = problem.sizes[axis], candidate.shape[axis]
-        work += vertices * (1000 + 5 * clusters) + min(distinct * clusters, vertices * cells)
+        work += vertices * (1000 + 5 * clusters) + min(distinct * clusters, vertices * filled)
     return work

@@ -26,6 +26,7 @@ class Candidate(NamedTuple):
     criterion: float
     shape: Shape
     partitions: Partitions
+    filled: int  # non-empty triclusters
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class Problem:
 
     @staticmethod
     def candidate(model: Model) -> Candidate:
-        return Candidate(model.criterion(), model.shape, tuple(model.partition(axis) for axis in ALL_AXES))
+        partitions = tuple(model.partition(axis) for axis in ALL_AXES)
+        return Candidate(model.criterion(), model.shape, partitions, model.filled())
 
     def grid(self, model: Model) -> Grid:
         return self.grid_of(*model.triclusters(), (model.partition(0), model.partition(1)))

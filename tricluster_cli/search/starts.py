@@ -113,24 +113,30 @@ def from_lifetimes(walker: Walker, axis: int) -> None:
 
 
 def from_fine(walker: Walker) -> None:
-    """One cluster per vertex and a few intervals, merged bottom-up by halves, past any rise."""
+    """One cluster per vertex and a few intervals, merged bottom-up by halves, past any rise.
+
+    The fine grids on the way are not announced: under a deadline, they would be poor models and slow to write.
+    """
     problem = walker.problem
     for axis in VERTEX_AXES:
         walker.model.assign(axis, np.arange(problem.sizes[axis], dtype=np.int32))
-    walker.record()
+    walker.record(announce=False)
     spare = problem.edges.distinct // (problem.sizes[0] * problem.sizes[1])
     walker.model.assign(TIME, problem.equal_intervals(min(max(spare, 2), 8, problem.caps[TIME])))
-    walker.record()
+    walker.record(announce=False)
     previous = math.inf
     while max(walker.model.shape[:TIME]) > 2 and not walker.stopped:
         for axis in VERTEX_AXES:
             walker.merge(axis, max(2, 2 * walker.model.shape[axis] // 3))
         walker.settle(VERTEX_AXES, passes=1)
-        criterion = walker.record()
+        criterion = walker.record(announce=False)
         if criterion > previous and previous < problem.null.criterion:
             break
         previous = criterion
+    if walker.stopped:
+        return
     if walker.best is not problem.null:
+        walker.report(walker.stage, walker.best)
         walker.go_to(walker.best.partitions)
     grow(walker)
 

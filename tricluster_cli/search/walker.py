@@ -51,7 +51,7 @@ class Walker:
         for axis, partition in enumerate(partitions):
             self.model.assign(axis, partition)
 
-    def record(self) -> float:
+    def record(self, announce: bool = True) -> float:
         """The current criterion, or infinity outside the caps."""
         self.model.work += 50_000
         if not self.problem.allows(self.model.shape):
@@ -59,7 +59,8 @@ class Walker:
         criterion = self.model.criterion()
         if criterion < self.best.criterion - self.problem.tolerance:
             self.best = self.problem.candidate(self.model)
-            self.report(self.stage, self.best)
+            if announce:
+                self.report(self.stage, self.best)
         return criterion
 
     def shuffled(self, axes: Sequence[int] = ALL_AXES) -> list[int]:
