@@ -103,7 +103,7 @@ def from_lifetimes(walker: Walker, axis: int) -> None:
     starts = problem.equal_intervals(wanted)
     clusters = problem.interval_of(starts, problem.edges.medians(axis, TIME))
     walker.model.assign(TIME, starts)
-    walker.model.assign(axis, np.unique(clusters, return_inverse=True)[1].astype(np.int32))
+    walker.model.assign(axis, clusters)
     if walker.model.criterion() > problem.null.criterion:
         return  # the vertices are not short-lived
     walker.settle((axis, TIME), rounds=2, passes=1)
@@ -113,7 +113,7 @@ def from_lifetimes(walker: Walker, axis: int) -> None:
 
 
 def from_fine(walker: Walker) -> None:
-    """One cluster per vertex and a few intervals, merged bottom-up by halves, past any rise.
+    """One cluster per vertex and a few intervals, merged bottom-up a third at a time, past any rise.
 
     The fine grids on the way are not announced: under a deadline, they would be poor models and slow to write.
     """
