@@ -14,7 +14,8 @@ from tricluster_cli.applying.intervals import Intervals
 from tricluster_cli.applying.labelling import labelled_log
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.grid import Grid
-from tricluster_cli.reading import ReadOptions, frames
+from tricluster_cli.reading import ReadOptions
+from tricluster_cli.reading.formats import frames
 from tricluster_cli.results import build_result
 
 PARTS = ["source_cluster", "destination_cluster", "interval"]
@@ -134,7 +135,7 @@ def test_files_that_differ_give_one_table(fitted, tmp_path):
 def test_names_that_repeat_or_come_late_are_kept(fitted, tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_text("src,dst,ts,x,X,x\na,b,1,p,q,r\n")
     assert labelled(fitted[1], tmp_path / "a.csv").select("x", "X", "x_2").rows() == [("p", "q", "r")]
-    monkeypatch.setattr("tricluster_cli.reading.lines.BLOCK_BYTES", 5000)
+    monkeypatch.setattr("tricluster_cli.reading.bytes.lines.BLOCK_BYTES", 5000)
     (tmp_path / "a.jsonl").write_text('{"src":"a","dst":"b","ts":1}\n' * 3000 + '{"src":"a","dst":"b","ts":1,"z":2.5}')
     assert labelled(fitted[1], tmp_path / "a.jsonl")["z"].to_list() == [None] * 3000 + [2.5]
 

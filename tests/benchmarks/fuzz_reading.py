@@ -18,7 +18,8 @@ import polars as pl
 
 from tests.reading.dialects import random_log
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading import ReadOptions, describe, lines, read_log, warning
+from tricluster_cli.reading import ReadOptions, describe, read_log, warning
+from tricluster_cli.reading.bytes import lines
 from tricluster_cli.results import log_digest
 
 TOKENS = [*(bytes([byte]) for byte in b'"\n\r,;\t |:#%\0\xff\xc3.-+/eTZ{}[]\\09'), b'""', b"::", b"\xef\xbb\xbf"]

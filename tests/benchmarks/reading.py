@@ -33,7 +33,7 @@ def anonymous_megabytes():
 
 def measure(reader, path):
     """In the child process."""
-    import tricluster_cli.reading.edge_counter  # noqa: F401
+    import tricluster_cli.reading.counting.edge_counter  # noqa: F401
 
     peak = [0]
 

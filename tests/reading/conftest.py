@@ -2,7 +2,9 @@ import itertools
 
 import pytest
 
-from tricluster_cli.reading import edge_counter, frames, lines
+from tricluster_cli.reading.bytes import lines
+from tricluster_cli.reading.counting import edge_counter
+from tricluster_cli.reading.formats import frames
 
 
 @pytest.fixture

@@ -5,8 +5,10 @@ import polars as pl
 import pytest
 
 from tests.reading.logs import edges_of, read
-from tricluster_cli.reading import ReadOptions, edge_counter, frames, read_log, vocabulary
-from tricluster_cli.reading.distinct import sort_and_count
+from tricluster_cli.reading import ReadOptions, read_log
+from tricluster_cli.reading.counting import edge_counter, vocabulary
+from tricluster_cli.reading.counting.distinct import sort_and_count
+from tricluster_cli.reading.formats import frames
 
 
 @pytest.mark.parametrize("seed", range(60))

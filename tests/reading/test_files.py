@@ -17,7 +17,8 @@ import pytest
 
 from tests.reading.logs import edges_of, read
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading import ReadOptions, inputs, limits, read_log, warning
+from tricluster_cli.reading import ReadOptions, limits, read_log, warning
+from tricluster_cli.reading.bytes import inputs
 
 TEXT = b"src,dst,ts\n" + b"".join(b"a%d,b,%d\n" % (row % 7, row * row) for row in range(30_000))
 COMPRESSORS = {
@@ -131,7 +132,7 @@ def test_a_huge_row_group_is_read_in_batches_too(write, monkeypatch):
     path = write(
         parquet({"ts": [1, 2, 2], "x": [0, 0, 0], "dst": pa.array(["b"] * 3).dictionary_encode(), "src": [7] * 3})
     )
-    monkeypatch.setattr("tricluster_cli.reading.frames._LARGEST_GROUP_ROWS", 2)
+    monkeypatch.setattr("tricluster_cli.reading.formats.frames._LARGEST_GROUP_ROWS", 2)
     assert edges_of(read(path)) == {("7", "b", 1): 1, ("7", "b", 2): 2}
 
 
@@ -163,7 +164,7 @@ def test_a_late_row_in_a_pipe_corrects_the_guess_or_stops_the_run(pipe, monkeypa
     text = b"a,b,01/02/2020\n" * 3 + b"a,b,02/13/2020\n"
     assert read(pipe(text)).times[0] == date(2020, 1, 2)
     monkeypatch.setattr(limits, "SPARE_COPY_BYTES", 1 << 17)
-    monkeypatch.setattr("tricluster_cli.reading.lines.BLOCK_BYTES", 1 << 15)
+    monkeypatch.setattr("tricluster_cli.reading.bytes.lines.BLOCK_BYTES", 1 << 15)
     long = b"a,b,01/02/2020\n" * 20_000
     assert read(pipe(long + b"a,b,13/02/2020\n")).times[0] == date(2020, 2, 1)
     with pytest.raises(TriclusterError, match=r"line 20004.*--time-format '%m/%d/%Y'.*second time"):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.reading.dialects import random_log
 from tests.reading.logs import edges_of, read
-from tricluster_cli.reading import lines
+from tricluster_cli.reading.bytes import lines
 from tricluster_cli.results import log_digest
 
 

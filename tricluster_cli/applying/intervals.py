@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.grid import Labels
-from tricluster_cli.reading.time_axis import Zone
+from tricluster_cli.reading.times.axis import Zone
 
 _DAY = 86_400 * 10**9
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}

@@ -15,12 +15,12 @@ from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.grid import Counts, Labels
-from tricluster_cli.reading.columns import ROLES
-from tricluster_cli.reading.distinct import Column, sort_and_count
+from tricluster_cli.reading.columns.choice import ROLES
+from tricluster_cli.reading.counting.distinct import Column, sort_and_count
+from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
 from tricluster_cli.reading.table import Mask, shown
-from tricluster_cli.reading.vocabulary import Codes, Vocabulary
 from tricluster_cli.results import Result
 
 LABELS = {

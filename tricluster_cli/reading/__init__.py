@@ -25,6 +25,6 @@ def read_log(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], N
     `watch(rows read, distinct edges)` is called several times a second, also while a pipe is silent, and may raise
     to stop the read. Its second number is an upper bound: recent rows are not yet merged with their equals.
     """
-    from tricluster_cli.reading.edge_counter import count_edges
+    from tricluster_cli.reading.counting.edge_counter import count_edges
 
     return count_edges(inputs, options, watch or (lambda _rows, _edges: None))

@@ -15,14 +15,14 @@ import polars as pl
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits, values
-from tricluster_cli.reading.columns import EDGE_ROLES, Choice, all_names, choose_columns
-from tricluster_cli.reading.formats import open_table
-from tricluster_cli.reading.frames import FrameTable
-from tricluster_cli.reading.inputs import NoSecondReading, Tick, find_inputs
+from tricluster_cli.reading.bytes.inputs import NoSecondReading, Tick, find_inputs
+from tricluster_cli.reading.columns.choice import EDGE_ROLES, Choice, all_names, choose_columns
+from tricluster_cli.reading.formats.frames import FrameTable
+from tricluster_cli.reading.formats.opening import open_table
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
-from tricluster_cli.reading.time_form import Correction, TimeConflict, first_of
-from tricluster_cli.reading.times import TimeReader
+from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
+from tricluster_cli.reading.times.reader import TimeReader
 
 Inputs = Sequence[str | os.PathLike[str]] | str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame
 Outcome = TypeVar("Outcome")

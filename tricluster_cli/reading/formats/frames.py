@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.inputs import Input
+from tricluster_cli.reading.bytes.inputs import Input
 from tricluster_cli.reading.table import Rows, Table, check_width
 
 BATCH_ROWS = 1 << 18

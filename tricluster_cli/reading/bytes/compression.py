@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import BinaryIO
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.inputs import Input
+from tricluster_cli.reading.bytes.inputs import Input
 
 _SIGNATURES = {
     "gzip": rb"\x1f\x8b",

@@ -14,12 +14,12 @@ from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
+from tricluster_cli.reading.bytes.inputs import TICK_SECONDS, Tick
+from tricluster_cli.reading.counting.distinct import Column, run_starts, sort_and_count
+from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.description import left_out_in_words
-from tricluster_cli.reading.distinct import Column, run_starts, sort_and_count
-from tricluster_cli.reading.inputs import TICK_SECONDS, Tick
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
-from tricluster_cli.reading.vocabulary import Codes, Vocabulary
 
 FIRST_MERGE_ROWS = 1 << 20
 Outcome = TypeVar("Outcome")

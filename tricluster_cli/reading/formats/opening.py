@@ -6,9 +6,9 @@ import re
 from contextlib import ExitStack, closing, nullcontext, suppress
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.compression import Truncated, chunks_of, compression_of
-from tricluster_cli.reading.frames import ParquetTable
-from tricluster_cli.reading.inputs import File, Input, Tick, spool
+from tricluster_cli.reading.bytes.compression import Truncated, chunks_of, compression_of
+from tricluster_cli.reading.bytes.inputs import File, Input, Tick, spool
+from tricluster_cli.reading.formats.frames import ParquetTable
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Table
 
@@ -53,10 +53,10 @@ def _parquet_table(source: Input, compression: str | None, tick: Tick, cleanup: 
 
 def _text_table(source: Input, compression: str | None, start: bytes, options: ReadOptions, tick: Tick) -> Table | None:
     # Imported here, so that a run on Parquet starts sooner.
-    from tricluster_cli.reading.delimited import DelimitedTable
-    from tricluster_cli.reading.dialect import detect_dialect
-    from tricluster_cli.reading.json_lines import JsonLinesTable, is_json_lines
-    from tricluster_cli.reading.lines import Text, first_lines
+    from tricluster_cli.reading.bytes.lines import Text, first_lines
+    from tricluster_cli.reading.formats.delimited import DelimitedTable
+    from tricluster_cli.reading.formats.dialect import detect_dialect
+    from tricluster_cli.reading.formats.json_lines import JsonLinesTable, is_json_lines
 
     text = Text(source, compression, start, options.encoding, tick)
     sample, faults = first_lines(text)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.column_names import time_candidates, vertex_candidates, words_of
+from tricluster_cli.reading.columns.names import time_candidates, vertex_candidates, words_of
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Table, listed, shown
-from tricluster_cli.reading.time_layouts import family_of
+from tricluster_cli.reading.times.layouts import family_of
 
 EDGE_ROLES = ("source", "destination", "time")
 ROLES = (*EDGE_ROLES, "weight")

@@ -9,8 +9,8 @@ import polars as pl
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.table import Integers, Mask, mask_of, shown
-from tricluster_cli.reading.time_form import DAY, Correction, Stamps, TimeConflict, TimeForm, first_of
-from tricluster_cli.reading.time_layouts import Family, Layout, layout_of, offset_seconds
+from tricluster_cli.reading.times.form import DAY, Correction, Stamps, TimeConflict, TimeForm, first_of
+from tricluster_cli.reading.times.layouts import Family, Layout, layout_of, offset_seconds
 
 _YEAR_1000 = -354_285 * DAY
 _CLOCK_DIRECTIVE = r"%[-_0]?[HIklTRXrc+]"

@@ -12,8 +12,8 @@ import numpy as np
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
-from tricluster_cli.reading.compression import Truncated, chunks_of
-from tricluster_cli.reading.inputs import Input, Tick
+from tricluster_cli.reading.bytes.compression import Truncated, chunks_of
+from tricluster_cli.reading.bytes.inputs import Input, Tick
 from tricluster_cli.reading.table import Fault, shown
 
 BLOCK_BYTES = 4 << 20

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.column_names import roles_named
-from tricluster_cli.reading.columns import ROLES, named
-from tricluster_cli.reading.fields import OpenQuote, record_at, split_line, value_of
-from tricluster_cli.reading.lines import is_comment
+from tricluster_cli.reading.bytes.lines import is_comment
+from tricluster_cli.reading.columns.choice import ROLES, named
+from tricluster_cli.reading.columns.names import roles_named
+from tricluster_cli.reading.formats.fields import OpenQuote, record_at, split_line, value_of
 from tricluster_cli.reading.options import SPACES, ReadOptions
 from tricluster_cli.reading.table import check_width, shown
-from tricluster_cli.reading.time_layouts import NUMBER, family_of, looks_like_time
+from tricluster_cli.reading.times.layouts import NUMBER, family_of, looks_like_time
 
 _SEPARATORS = ("\t", ";", "|", ",", "::", SPACES)  # the first wins a tie
 _VOTERS = 100  # lines that choose the separator and the kind of each column

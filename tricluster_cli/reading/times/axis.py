@@ -10,10 +10,10 @@ import polars as pl
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
 from tricluster_cli.reading.table import Integers, shown
-from tricluster_cli.reading.time_dates import wall_clock
-from tricluster_cli.reading.time_form import DAY, Stamps, TimeForm
-from tricluster_cli.reading.time_layouts import offset_seconds
-from tricluster_cli.reading.time_numbers import float_keys
+from tricluster_cli.reading.times.dates import wall_clock
+from tricluster_cli.reading.times.form import DAY, Stamps, TimeForm
+from tricluster_cli.reading.times.layouts import offset_seconds
+from tricluster_cli.reading.times.numbers import float_keys
 
 MONDAY = 4 * DAY  # 5 January 1970
 LEAP_YEAR = 730 * DAY  # 1 January 1972

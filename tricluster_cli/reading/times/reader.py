@@ -13,11 +13,20 @@ import polars as pl
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import DECIMAL_MARKS, UNIX_UNITS, ReadOptions
 from tricluster_cli.reading.table import Integers, Mask, shown
-from tricluster_cli.reading.time_axis import LEAP_YEAR, MONDAY, TimeAxis
-from tricluster_cli.reading.time_dates import DateReader, pattern_family, patterned_stamps, typed_stamps
-from tricluster_cli.reading.time_form import DAY, EARLIEST, LATEST, Correction, Stamps, TimeConflict, TimeForm, first_of
-from tricluster_cli.reading.time_layouts import Family, family_of
-from tricluster_cli.reading.time_numbers import NumberReader, unit_for
+from tricluster_cli.reading.times.axis import LEAP_YEAR, MONDAY, TimeAxis
+from tricluster_cli.reading.times.dates import DateReader, pattern_family, patterned_stamps, typed_stamps
+from tricluster_cli.reading.times.form import (
+    DAY,
+    EARLIEST,
+    LATEST,
+    Correction,
+    Stamps,
+    TimeConflict,
+    TimeForm,
+    first_of,
+)
+from tricluster_cli.reading.times.layouts import Family, family_of
+from tricluster_cli.reading.times.numbers import NumberReader, unit_for
 
 _NANOSECOND_RANGE = 2**63 // 1000 - 2 * DAY  # in microseconds, with room for an offset
 _COMPACT_DATE = (

@@ -12,8 +12,8 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading import lines
-from tricluster_cli.reading.lines import Block, Text
+from tricluster_cli.reading.bytes import lines
+from tricluster_cli.reading.bytes.lines import Block, Text
 from tricluster_cli.reading.table import Fault, Integers, Rows, Table, check_width, mask_of, shown
 
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from tricluster_cli.reading.options import DECIMAL_MARKS, UNIX_UNITS, ReadOptions
 from tricluster_cli.reading.table import Integers, Mask, mask_of, shown
-from tricluster_cli.reading.time_form import EARLIEST, LATEST, Correction, Stamps, TimeConflict, TimeForm, first_of
+from tricluster_cli.reading.times.form import EARLIEST, LATEST, Correction, Stamps, TimeConflict, TimeForm, first_of
 
 _UNIT_BOUNDS = (1e11, 1e14, 1e17)  # past each, the next of UNIX_UNITS
 _EXACT_INTEGERS = 2**53

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tricluster_cli.reading.table import Integers, Mask
-from tricluster_cli.reading.time_layouts import Family
+from tricluster_cli.reading.times.layouts import Family
 
 DAY = 86_400_000_000  # in microseconds
 EARLIEST, LATEST = -719_162 * DAY, 2_932_897 * DAY - 1  # the years 1 to 9999

@@ -11,15 +11,23 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading import limits, lines
-from tricluster_cli.reading.dialect import Dialect
-from tricluster_cli.reading.fields import OpenQuote, Record, record_at, split_line
-from tricluster_cli.reading.inputs import Tick
-from tricluster_cli.reading.lines import Block, Text, is_comment
+from tricluster_cli.reading import limits
+from tricluster_cli.reading.bytes import lines
+from tricluster_cli.reading.bytes.inputs import Tick
+from tricluster_cli.reading.bytes.lines import Block, Text, is_comment
+from tricluster_cli.reading.formats.dialect import Dialect
+from tricluster_cli.reading.formats.fields import OpenQuote, Record, record_at, split_line
+from tricluster_cli.reading.formats.records import (
+    QUOTE,
+    Records,
+    find_records,
+    has_regular_quotes,
+    only,
+    with_single_spaces,
+)
 from tricluster_cli.reading.options import SPACES
-from tricluster_cli.reading.records import QUOTE, Records, find_records, has_regular_quotes, only, with_single_spaces
 from tricluster_cli.reading.table import Fault, Mask, Rows, Table, mask_of, shown
-from tricluster_cli.reading.time_layouts import looks_like_time
+from tricluster_cli.reading.times.layouts import looks_like_time
 
 _STAND_INS = bytes(range(0x1F, 0x0D, -1)) + bytes(range(1, 9))  # for a separator of several bytes
 

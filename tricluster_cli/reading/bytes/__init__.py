@@ -1,0 +1,1 @@
+"""Files, pipes, compression and encodings: an input as blocks of bytes."""

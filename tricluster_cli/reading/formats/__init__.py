@@ -1,0 +1,1 @@
+"""Delimited text, JSON and typed tables: bytes as rows with named columns."""

@@ -1,0 +1,1 @@
+"""Text and numbers as times on an axis."""
