@@ -19,7 +19,7 @@ demo: $(USER_TOOLS) ## Fit the sample of US flights, show the result and write i
 	$(BIN)/tricluster report out/flights --vertices sample_data/airports.csv -o out/flights.html
 
 test: $(DEV_TOOLS) ## Run the tests; ARGS goes to pytest
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(DEV_TOOLS) ## Check style, formatting and types
 	$(BIN)/ruff check .

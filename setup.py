@@ -25,22 +25,21 @@ DIRECTIVES = {
 
 def stage_sources() -> list[Path]:
     """Cython finds a module's .pxd by its package path, so ext/ is copied to a folder of that shape."""
-    PACKAGE.mkdir(parents=True, exist_ok=True)
-    for folder in PACKAGE, PACKAGE.parent:
+    shutil.copytree(SOURCES, PACKAGE, dirs_exist_ok=True)
+    sources = [PACKAGE / source.relative_to(SOURCES) for source in sorted(SOURCES.rglob("*.pyx"))]
+    for folder in {PACKAGE.parent, *(source.parent for source in sources)}:
         if not (folder / "__init__.py").exists():
             (folder / "__init__.py").touch()
-    for source in SOURCES.iterdir():
-        shutil.copy2(source, PACKAGE)
-    return [PACKAGE / source.name for source in sorted(SOURCES.glob("*.pyx"))]
+    return sources
 
 
 modules = [
     Extension(
-        f"tricluster_cli.engine.{source.stem}",
+        ".".join(source.relative_to(STAGE).with_suffix("").parts),
         [str(source)],
         language="c++",
         include_dirs=[str(SOURCES)],
-        depends=[str(header) for header in SOURCES.glob("*.h")],
+        depends=[str(header) for header in SOURCES.rglob("*.h")],
         extra_compile_args=FLAGS + os.environ.get("TRICLUSTER_CXXFLAGS", "").split(),
     )
     for source in stage_sources()

@@ -9,8 +9,8 @@ import numpy as np
 
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
-from tricluster_cli.engine.model import Model
-from tricluster_cli.grid import Grid
+from tricluster_cli.engine.grid.model import Model
+from tricluster_cli.model.grid import Grid
 
 
 @cache

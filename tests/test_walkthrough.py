@@ -8,7 +8,7 @@ import sys
 import polars as pl
 
 import tricluster_cli
-from tricluster_cli.results.contrasts import time_contrasts
+from tricluster_cli.explaining.contrasts import time_contrasts
 
 
 def test_the_walkthrough_reaches_its_finding(sample_data, tmp_path):

@@ -11,11 +11,11 @@ from tricluster_cli.version import VERSION as __version__
 __all__ = ["Result", "TriclusterError", "__version__", "fit", "load"]
 
 if TYPE_CHECKING:
-    from tricluster_cli.fitting import fit
-    from tricluster_cli.results import Result, load
+    from tricluster_cli.api.fit import fit
+    from tricluster_cli.api.result import Result, load
 else:
     # Imported on first use: they need numpy and polars, and `tricluster --help` does not.
-    _HOMES = {"fit": "fitting", "load": "results", "Result": "results"}
+    _HOMES = {"fit": "api.fit", "load": "api.result", "Result": "api.result"}
 
     def __getattr__(name):
         if name not in _HOMES:

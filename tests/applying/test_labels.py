@@ -8,15 +8,14 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.results.planted import planted, rows_of
+from tests.results.planted import build_result, planted, rows_of
 from tricluster_cli.applying import placement
 from tricluster_cli.applying.intervals import Intervals
 from tricluster_cli.applying.labelling import labelled_log
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.grid import Grid
+from tricluster_cli.model.grid import Grid
 from tricluster_cli.reading import ReadOptions
 from tricluster_cli.reading.formats import frames
-from tricluster_cli.results import build_result
 
 PARTS = ["source_cluster", "destination_cluster", "interval"]
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from tests.benchmarks import pages
 from tests.benchmarks.running import fit, named_log, workload
-from tricluster_cli.engine import vectors as vector_paths
+from tricluster_cli.engine.grid import vectors as vector_paths
 
 
 def greedy(check):

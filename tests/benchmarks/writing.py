@@ -7,9 +7,9 @@ import tempfile
 import timeit
 from pathlib import Path
 
-from tests.results.planted import planted
+from tests.results.planted import build_result, planted
+from tricluster_cli import load
 from tricluster_cli.publishing.ownership import FORMATS, TABLES
-from tricluster_cli.results import build_result, load
 
 MODELS = {
     "many vertices": {"shape": (40, 40, 10), "vertices": 100_000, "rows": 1_000_000},

@@ -9,8 +9,7 @@ import polars as pl
 import pytest
 
 import tricluster_cli
-from tests.results.planted import planted, rows_of
-from tricluster_cli.results import build_result
+from tests.results.planted import build_result, planted, rows_of
 
 PARTS = ["source_cluster", "destination_cluster", "interval"]
 LABELS = [*PARTS, "new_source", "new_destination", "surprise"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.naive import Log, replaced
-from tricluster_cli.engine.boundaries import best_cuts, slide
-from tricluster_cli.engine.intervals import merge_intervals
+from tricluster_cli.engine.grid.boundaries import best_cuts, slide
+from tricluster_cli.engine.grid.intervals import merge_intervals
 
 
 def with_starts(log, labels, starts):

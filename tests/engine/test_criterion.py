@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tests.naive import Log
-from tricluster_cli.grid import Grid
+from tricluster_cli.model.grid import Grid
 
 
 def test_the_papers_worked_example():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.naive import Log, dense, replaced
-from tricluster_cli.engine import vectors
-from tricluster_cli.engine.clusters import merge_clusters
-from tricluster_cli.engine.moves import MoveCosts, sweep
+from tricluster_cli.engine.grid import vectors
+from tricluster_cli.engine.grid.clusters import merge_clusters
+from tricluster_cli.engine.grid.moves import MoveCosts, sweep
 
 
 def moved(labels, axis, vertex, cluster):

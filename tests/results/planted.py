@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
+from tricluster_cli import results
+from tricluster_cli.api.result import as_result
 from tricluster_cli.edge_log import EdgeLog
-from tricluster_cli.grid import Grid
-from tricluster_cli.results import build_result
-from tricluster_cli.solution import Solution, TraceStep
+from tricluster_cli.model.grid import Grid
+from tricluster_cli.search.solution import Solution, TraceStep
 
 
 def planted(seed=0, shape=(5, 4, 6), *, rows=4000, vertices=30, times=None, ids=None, weight=1, **model):
@@ -35,6 +36,10 @@ def planted(seed=0, shape=(5, 4, 6), *, rows=4000, vertices=30, times=None, ids=
     trace = (TraceStep(0.5, "planted", grid.criterion(), grid.criterion(), shape),)
     typicality = (rng.random(len(ids)), rng.random(len(ids)))
     return log, Solution(grid, intervals.astype(np.int32), grid.merges(), typicality, trace, "converged")
+
+
+def build_result(*arguments):
+    return as_result(results.build_result(*arguments))
 
 
 def planted_result(*arguments, **options):

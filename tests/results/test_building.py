@@ -11,8 +11,8 @@ import pytest
 from scipy.special import rel_entr
 from scipy.stats import entropy
 
-from tests.results.planted import planted, planted_result, recounted, rows_of
-from tricluster_cli.results import build_result, log_digest
+from tests.results.planted import build_result, planted, planted_result, recounted, rows_of
+from tricluster_cli.results import log_digest
 
 MODELS = {
     "plain": {},

@@ -8,9 +8,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.results.planted import planted, planted_result, recounted, rows_of
+from tests.results.planted import build_result, planted, planted_result, recounted, rows_of
 from tricluster_cli import TriclusterError
-from tricluster_cli.results import build_result
 
 SHAPE = ("source_clusters", "destination_clusters", "intervals")
 

@@ -10,10 +10,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.results.planted import planted, planted_result
+from tests.results.planted import build_result, planted, planted_result
 from tricluster_cli import TriclusterError, load
 from tricluster_cli.publishing.ownership import FORMATS, TABLES
-from tricluster_cli.results import build_result
 
 STEPS = np.arange(12, dtype=np.int64)
 NANOSECONDS = pl.Series(1_603_585_800_000_000_001 + STEPS * 600_000_000_007)  # across the end of summer time

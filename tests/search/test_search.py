@@ -7,8 +7,8 @@ import pytest
 from tests.fits import assert_same_tables, groups, planted
 from tests.naive import Log
 from tricluster_cli import fit
-from tricluster_cli.engine import vectors
 from tricluster_cli.engine.control import Stop
+from tricluster_cli.engine.grid import vectors
 from tricluster_cli.search.plan import Plan, Strategy
 from tricluster_cli.search.problem import Problem, Task
 from tricluster_cli.search.units import run_unit

@@ -14,14 +14,14 @@ from tricluster_cli.applying.intervals import Intervals
 from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.grid import Counts, Labels
+from tricluster_cli.model.grid import Counts, Labels
 from tricluster_cli.reading.columns.choice import ROLES
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
 from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
 from tricluster_cli.reading.table import Mask, shown
-from tricluster_cli.results import Result
+from tricluster_cli.results import ResultData
 
 LABELS = {
     "source_cluster": pl.Int32,
@@ -35,14 +35,14 @@ _MERGE_ROWS = 1 << 20
 
 
 @contextmanager
-def labelled_log(model: Result, inputs: Inputs, given: ReadOptions, prefix: str = "") -> Iterator[LabelledLog]:
+def labelled_log(model: ResultData, inputs: Inputs, given: ReadOptions, prefix: str = "") -> Iterator[LabelledLog]:
     """Reads the whole log once, so that any fault in it is found before a row is written."""
     options = _with_defaults(given, model)
     with open_log(inputs, options, lambda: None, earlier=model.summary.get("reading"), twice=True) as stream:
         yield LabelledLog(model, stream, prefix)
 
 
-def _with_defaults(given: ReadOptions, model: Result) -> ReadOptions:
+def _with_defaults(given: ReadOptions, model: ResultData) -> ReadOptions:
     """The model's columns are not among the defaults: they are looked for, and a log may name its own otherwise."""
     cycle = model.summary["cycle"]
     if given.cycle not in (None, cycle):
@@ -54,7 +54,7 @@ def _with_defaults(given: ReadOptions, model: Result) -> ReadOptions:
 
 
 class LabelledLog:
-    def __init__(self, model: Result, stream: LogStream, prefix: str) -> None:
+    def __init__(self, model: ResultData, stream: LogStream, prefix: str) -> None:
         self.stream, self._model, self._prefix = stream, model, prefix
         self._intervals = Intervals(model.intervals, model.summary["cycle"])
         grid = model.grid

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tricluster_cli.grid import Counts, Grid, Labels
+from tricluster_cli.model.grid import Counts, Grid, Labels
 
 UNPLACED = -1
 _SCORES_AT_ONCE = 1 << 21

@@ -10,8 +10,9 @@ import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
 from tricluster_cli.commands.reading_options import reading_options
-from tricluster_cli.commands.terminal import printable, tell, warn
+from tricluster_cli.commands.terminal import tell, warn
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.explaining.words import printable
 from tricluster_cli.reading.description import reading_in_words, warning_in_words
 from tricluster_cli.reading.options import ReadOptions
 
@@ -66,9 +67,9 @@ def apply(
         raise click.UsageError("--spreadsheet is for CSV, and the output is Parquet.")
     _refuse_to_replace_a_log(output, logs)
 
+    from tricluster_cli.api.result import load
     from tricluster_cli.applying.labelling import labelled_log
     from tricluster_cli.commands.output import output_stream
-    from tricluster_cli.results import load
 
     model = load(folder).coarsen(**coarsening)
     with output_stream(output) as stream, labelled_log(model, logs, reading, prefix) as log:

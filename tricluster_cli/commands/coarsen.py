@@ -7,8 +7,8 @@ from typing import Any, Literal
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
-from tricluster_cli.commands.summary import summary_lines
 from tricluster_cli.commands.terminal import tell
+from tricluster_cli.explaining.summary import summary_lines
 
 
 @click.command()
@@ -45,8 +45,8 @@ def coarsen(
             "Say how far to go: --informativity 0.7, --max-cells 500, or a cap such as --max-intervals 5."
         )
 
+    from tricluster_cli.api.result import load
     from tricluster_cli.publishing import claim_folder
-    from tricluster_cli.results import load
     from tricluster_cli.results.storage import summary_json
 
     # Claimed before reading, so that `coarsen DIR -o DIR` cannot undo a fit that ends meanwhile.

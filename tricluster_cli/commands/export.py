@@ -26,11 +26,11 @@ def export(folder: str, target: str, output: str) -> None:
     if target == "csv" and output == "-":
         raise click.UsageError("--to csv writes several tables, so -o must be a folder.")
 
+    from tricluster_cli.api.result import load
+    from tricluster_cli.exports.csv_tables import csv_files
+    from tricluster_cli.exports.khiops import khiops_report
     from tricluster_cli.publishing import output_file, publish_folder
     from tricluster_cli.publishing.ownership import CSV_EXPORT
-    from tricluster_cli.results import load
-    from tricluster_cli.results.csv_export import csv_files
-    from tricluster_cli.results.khiops_export import khiops_report
 
     result = load(folder)
     if target == "csv":

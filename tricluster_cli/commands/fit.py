@@ -77,10 +77,10 @@ def fit(
     os.environ.setdefault("POLARS_MAX_THREADS", str(min(options.threads or machine.cores(), machine.cores())))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+    from tricluster_cli.api.result import load
     from tricluster_cli.commands.fit_progress import Attendant
-    from tricluster_cli.commands.summary import summary_lines
+    from tricluster_cli.explaining.summary import summary_lines
     from tricluster_cli.fitting.job import Job
-    from tricluster_cli.results import load
 
     with claim_folder(output, table_format):
         earlier = None if options.init is None else load(options.init)

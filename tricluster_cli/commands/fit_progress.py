@@ -8,16 +8,16 @@ from dataclasses import replace
 from types import FrameType
 from typing import TYPE_CHECKING, Literal, Self
 
-from tricluster_cli.commands.summary import quoted
 from tricluster_cli.commands.terminal import tell, warn
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import Interrupted, TriclusterError
+from tricluster_cli.explaining.words import quoted
 from tricluster_cli.fitting.job import Observer
 from tricluster_cli.fitting.partial import save_partial
-from tricluster_cli.grid import Shape
+from tricluster_cli.model.grid import Shape
 from tricluster_cli.publishing import partial_path, remove_result
 from tricluster_cli.reading import describe, warning
-from tricluster_cli.results import Result
+from tricluster_cli.results import ResultData, write_folder
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -59,7 +59,7 @@ class Attendant(Observer):
     def searching(self, stage: str, shape: Shape, gain: float) -> None:
         self._show(f"Searching ({stage})", f"{'×'.join(map(str, shape))}, gain {gain:,.0f} nats")
 
-    def checkpoint(self, result: Result) -> None:
+    def checkpoint(self, result: ResultData) -> None:
         try:
             save_partial(result, self._partial, self._format)
         except (TriclusterError, OSError) as failure:
@@ -67,18 +67,18 @@ class Attendant(Observer):
             warn(f"no checkpoints will be saved. {failure}")
             self.keeps_checkpoints = False
 
-    def publish(self, result: Result) -> None:
+    def publish(self, result: ResultData) -> None:
         self._show("Writing")
         if self.interrupted:
             raise Interrupted(self._signal, self._save_interrupted(result))
-        result.save(self._output, self._format)
+        write_folder(self._output, result, self._format)
         self._hide()
         try:
             remove_result(self._partial)
         except (TriclusterError, OSError) as failure:
             warn(f"{self._partial} was not removed. {failure}")
 
-    def _save_interrupted(self, result: Result) -> str:
+    def _save_interrupted(self, result: ResultData) -> str:
         if result.shape == (1, 1, 1):
             return "Interrupted before any model was found. Nothing was written."
         try:

@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from tricluster_cli.commands.output import output_stream
-from tricluster_cli.commands.summary import advice, findings
-from tricluster_cli.commands.terminal import printable, tell
+from tricluster_cli.commands.terminal import tell
+from tricluster_cli.explaining.summary import advice, findings
+from tricluster_cli.explaining.words import printable
 
 
 @click.command()
@@ -39,10 +40,10 @@ def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
       tricluster report trips -o trips.html
       tricluster report trips --vertices stations.csv -o trips.html
     """
+    from tricluster_cli.api.result import load
+    from tricluster_cli.explaining.vertex_table import load_vertices
     from tricluster_cli.report.content import page_content
     from tricluster_cli.report.page import plotly_script, render_page
-    from tricluster_cli.results import load
-    from tricluster_cli.results.vertex_table import load_vertices
 
     plotly = plotly_script()
     result = load(folder)

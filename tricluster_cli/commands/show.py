@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
-from tricluster_cli.commands.summary import advice, findings, quoted
+from tricluster_cli.explaining.summary import advice, findings
+from tricluster_cli.explaining.words import quoted
 
 _WIDTH_IN_A_PIPE = 120
 
@@ -31,10 +32,10 @@ def show(folder: str, vertices: str | None, everything: bool, as_json: bool, coa
       tricluster show trips --vertices stations.csv --max-cells 200
       tricluster show trips --json | jq .shape
     """
-    from tricluster_cli.commands.overview import LISTED_PARTS, overview_lines
-    from tricluster_cli.results import load
+    from tricluster_cli.api.result import load
+    from tricluster_cli.explaining.overview import LISTED_PARTS, overview_lines
+    from tricluster_cli.explaining.vertex_table import load_vertices
     from tricluster_cli.results.storage import summary_json
-    from tricluster_cli.results.vertex_table import load_vertices
 
     result = load(folder).coarsen(**coarsening)
     names = load_vertices(vertices, result) if vertices is not None else None

@@ -86,7 +86,7 @@ def simulate(
     elif folder is None:
         raise click.UsageError("simulate model needs --from DIR, the result to draw from.")
     else:
-        from tricluster_cli.results import load
+        from tricluster_cli.api.result import load
         from tricluster_cli.simulation.twin import draw_twin
 
         batches = draw_twin(load(folder), seed)

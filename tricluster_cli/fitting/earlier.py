@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.edge_log import EdgeLog
-from tricluster_cli.grid import Labels
-from tricluster_cli.results import Result
+from tricluster_cli.model.grid import Labels
+from tricluster_cli.results import ResultData
 from tricluster_cli.search.problem import Partitions, Problem
 
 
-def partitions_from(earlier: Result, log: EdgeLog, problem: Problem) -> Partitions:
+def partitions_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Partitions:
     return (
         _clusters(earlier.sources, log.source_ids),
         _clusters(earlier.destinations, log.destination_ids),
@@ -19,7 +19,7 @@ def partitions_from(earlier: Result, log: EdgeLog, problem: Problem) -> Partitio
     )
 
 
-def is_a_full_start(earlier: Result, log: EdgeLog, options: dict[str, object]) -> bool:
+def is_a_full_start(earlier: ResultData, log: EdgeLog, options: dict[str, object]) -> bool:
     """Whether the earlier search has already done the work of the other starts, for a log much like this one."""
     summary = earlier.summary
     same_goal = all(summary["options"].get(name) == value for name, value in options.items())
@@ -40,7 +40,7 @@ def _clusters(vertices: pl.DataFrame, ids: pl.Series) -> Labels:
     return np.unique(clusters.fill_null(-1).to_numpy(), return_inverse=True)[1].astype(np.int32)
 
 
-def _interval_starts(earlier: Result, log: EdgeLog, problem: Problem) -> Labels:
+def _interval_starts(earlier: ResultData, log: EdgeLog, problem: Problem) -> Labels:
     times, intervals = log.times, earlier.intervals
     starts = np.empty(0, np.int64)
     first, end = 0, 0  # the times that the earlier model has seen

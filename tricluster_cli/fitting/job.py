@@ -15,14 +15,14 @@ from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.earlier import is_a_full_start, partitions_from
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import CAPS, FitOptions
-from tricluster_cli.grid import Shape
+from tricluster_cli.model.grid import Shape
 from tricluster_cli.reading import ReadOptions, read_log
-from tricluster_cli.results import Result, build_result
+from tricluster_cli.results import ResultData, build_result
 from tricluster_cli.search.driver import Search
 from tricluster_cli.search.executors import Executor, Threads
 from tricluster_cli.search.plan import Strategy
 from tricluster_cli.search.problem import Problem, Task
-from tricluster_cli.solution import Solution, Stopped
+from tricluster_cli.search.solution import Solution, Stopped
 
 if TYPE_CHECKING:
     from tricluster_cli.reading.stream import Inputs
@@ -44,14 +44,14 @@ class Observer:
 
     def searching(self, stage: str, shape: Shape, gain: float) -> None: ...
 
-    def checkpoint(self, result: Result) -> None: ...
+    def checkpoint(self, result: ResultData) -> None: ...
 
 
 class Job:
     """`began` is the `time.monotonic` from which the deadline and the trace count."""
 
     def __init__(
-        self, reading: ReadOptions, options: FitOptions, earlier: Result | None, observer: Observer, began: float
+        self, reading: ReadOptions, options: FitOptions, earlier: ResultData | None, observer: Observer, began: float
     ) -> None:
         self.reading, self.options, self.earlier, self.observer, self.began = reading, options, earlier, observer, began
         self._deadline = began + (options.time_limit or math.inf)
@@ -60,7 +60,7 @@ class Job:
         self._checkpointed = math.inf
         self._checkpoint_seconds = 0.0
 
-    def run(self, inputs: Inputs) -> Result:
+    def run(self, inputs: Inputs) -> ResultData:
         with contextlib.ExitStack() as stack:
             cluster = None
             if self.options.scheduler is not None:
@@ -132,5 +132,5 @@ class Job:
             self._checkpointed, self._checkpoint_seconds = criterion, time.monotonic() - began
         self._next_checkpoint = time.monotonic() + CHECKPOINT_SECONDS
 
-    def _result(self, solution: Solution) -> Result:
+    def _result(self, solution: Solution) -> ResultData:
         return build_result(self._log, solution, asdict(self.reading) | asdict(self.options), self.earlier)

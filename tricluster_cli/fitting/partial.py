@@ -8,20 +8,20 @@ from typing import Literal
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.options import CAPS
-from tricluster_cli.results import Result, load
+from tricluster_cli.results import ResultData, read_folder, write_folder
 
 
-def save_partial(result: Result, folder: Path, table_format: Literal["parquet", "json"]) -> bool:
+def save_partial(result: ResultData, folder: Path, table_format: Literal["parquet", "json"]) -> bool:
     """Writes it unless a model of the same job that is at least as good is there, and says whether it did."""
     with contextlib.suppress(TriclusterError):
-        stored = load(folder)
+        stored = read_folder(folder)
         if _job_of(stored) == _job_of(result) and stored.summary["criterion"] <= result.summary["criterion"]:
             return False
-    result.save(folder, table_format)
+    write_folder(folder, result, table_format)
     return True
 
 
-def _job_of(result: Result) -> tuple[object, ...]:
+def _job_of(result: ResultData) -> tuple[object, ...]:
     """Criteria can be compared only for one log, one prior and one set of caps."""
     summary = result.summary
     return summary["log_digest"], summary["catch_all"], *(summary["options"].get(cap) for cap in CAPS)

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from tricluster_cli.grid import AXES
+from tricluster_cli.model.grid import AXES
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.time_axis import time_axis
-from tricluster_cli.results import Result, schema, time_labels
+from tricluster_cli.results import ResultData, schema, time_labels
 from tricluster_cli.results.time_coding import time_span
 
 _READABLE_CLUSTERS = 20
@@ -18,7 +18,7 @@ _READABLE_INTERVALS = 48
 _STRETCH = 1.6
 
 
-def page_content(result: Result, vertices: pl.DataFrame | None, overview: str, notice: str) -> dict[str, Any]:
+def page_content(result: ResultData, vertices: pl.DataFrame | None, overview: str, notice: str) -> dict[str, Any]:
     """`vertices` is the table of `load_vertices`. `overview` and `notice` are the sentences under the heading."""
     summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
     shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
@@ -76,7 +76,7 @@ def _vertices(table: pl.DataFrame, details: pl.DataFrame | None) -> dict[str, li
     return {column.name: column.to_list() for column in columns if column.null_count() < len(column)}
 
 
-def _facts(result: Result) -> list[tuple[str, str]]:
+def _facts(result: ResultData) -> list[tuple[str, str]]:
     summary = result.summary
     options = [
         f"--{name.replace('_', '-')}{'' if value is True else f' {value}'}"

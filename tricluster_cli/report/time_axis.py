@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.results import Result, time_labels
+from tricluster_cli.results import ResultData, time_labels
 
 _DAY = 86_400_000  # the axis counts in milliseconds
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
@@ -16,7 +16,7 @@ _CYCLE_ORIGIN = 19_723 * _DAY
 _SHORTEST_CALENDAR_SPAN = 1000
 
 
-def time_axis(result: Result) -> dict[str, Any]:
+def time_axis(result: ResultData) -> dict[str, Any]:
     """The axis runs `from` one place `to` another. If it is a `calendar`, they are Unix milliseconds.
 
     `clock` is the cycle whose ticks suit it, and `unit` says what the numbers of any other axis are.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.grid import AXES, Grid, Merges
+from tricluster_cli.model.grid import AXES, Grid, Merges
 from tricluster_cli.results import dendrogram, measures, schema
 
 

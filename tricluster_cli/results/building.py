@@ -12,15 +12,17 @@ from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.publishing.ownership import FORMAT_VERSION, PROGRAM
 from tricluster_cli.results import measures, schema
 from tricluster_cli.results.assembly import assemble
+from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import log_digest
 from tricluster_cli.results.lineage import with_previous_cluster
-from tricluster_cli.results.result import Result
 from tricluster_cli.results.time_coding import describe_times
-from tricluster_cli.solution import Solution
+from tricluster_cli.search.solution import Solution
 from tricluster_cli.version import VERSION
 
 
-def build_result(log: EdgeLog, solution: Solution, options: dict[str, Any], previous: Result | None = None) -> Result:
+def build_result(
+    log: EdgeLog, solution: Solution, options: dict[str, Any], previous: ResultData | None = None
+) -> ResultData:
     """`options` is stored in the summary. `previous`, the model that the search began from, adds `previous_cluster`."""
     grid = solution.grid
     tables = {"intervals": _intervals(log, solution), "trace": _trace(solution)}
@@ -59,7 +61,7 @@ def build_result(log: EdgeLog, solution: Solution, options: dict[str, Any], prev
         "options": _as_json(options),
     }
     tables, summary = assemble(grid, solution.merges, criterion, tables, summary)
-    return Result(**tables, summary=summary)
+    return ResultData(**tables, summary=summary)
 
 
 def _intervals(log: EdgeLog, solution: Solution) -> pl.DataFrame:

@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.grid import Caps, Labels, Merges
+from tricluster_cli.model.grid import Caps, Labels, Merges
 from tricluster_cli.results import dendrogram, measures, schema
 from tricluster_cli.results.assembly import assemble
+from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.lineage import with_previous_cluster
 from tricluster_cli.results.time_coding import time_span
 
-if TYPE_CHECKING:
-    from tricluster_cli.results.result import Result
+Data = TypeVar("Data", bound=ResultData)
 
 
-def within_caps(result: Result, caps: Caps) -> Result:
+def within_caps(result: Data, caps: Caps) -> Data:
     """Takes the cheapest merge on an axis that is over its cap until none is, and builds a new hierarchy from there."""
     if all(cap is None or parts <= cap for parts, cap in zip(result.shape, caps, strict=True)):
         return result
     return _merged(result, result.grid.merges(caps), None)
 
 
-def at_step(result: Result, step: int) -> Result:
+def at_step(result: Data, step: int) -> Data:
     """The model after the hierarchy's first `step` merges. It keeps the rest of them as its own hierarchy."""
     if step > result.hierarchy.height:
         raise TriclusterError(f"The hierarchy has no step {step}: it ends at --step {result.hierarchy.height}.")
@@ -37,7 +37,7 @@ def at_step(result: Result, step: int) -> Result:
     return _merged(result, dendrogram.stored_merges(taken), dendrogram.stored_merges(remaining))
 
 
-def last_step_keeping(result: Result, informativity: float, first_step: int) -> int:
+def last_step_keeping(result: ResultData, informativity: float, first_step: int) -> int:
     """Informativity may rise along the hierarchy, so this is not the step before it first falls short."""
     kept = np.array([result.summary["informativity"], *result.hierarchy["informativity"]])[first_step:]
     if kept.max() < informativity:
@@ -49,12 +49,12 @@ def last_step_keeping(result: Result, informativity: float, first_step: int) -> 
     return first_step + int(np.flatnonzero(kept >= informativity)[-1])
 
 
-def first_step_within(result: Result, max_cells: int) -> int:
+def first_step_within(result: ResultData, max_cells: int) -> int:
     shapes = [result.shape, *result.hierarchy.select(schema.SHAPE_COLUMNS).rows()]
     return next(step for step, (first, second, third) in enumerate(shapes) if first * second * third <= max_cells)
 
 
-def _merged(result: Result, taken: Merges, remaining: Merges | None) -> Result:
+def _merged(result: Data, taken: Merges, remaining: Merges | None) -> Data:
     nodes = [taken.roots(axis, parts) for axis, parts in enumerate(result.shape)]
     numbers = [np.unique(nodes[axis], return_inverse=True)[1].astype(np.int32) for axis in (0, 1)]
     interval_numbers, intervals = _merged_intervals(result, nodes[2])
@@ -81,7 +81,7 @@ def _merged(result: Result, taken: Merges, remaining: Merges | None) -> Result:
     return replace(result, **tables, summary=summary)
 
 
-def _merged_intervals(result: Result, nodes: Labels) -> tuple[Labels, pl.DataFrame]:
+def _merged_intervals(result: ResultData, nodes: Labels) -> tuple[Labels, pl.DataFrame]:
     """Each interval's new number, and the new table. On a cycle, one that takes in both ends is the last."""
     old = result.intervals
     opens = nodes != np.roll(nodes, 1)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.grid import AXES, Labels, Merges, Shape
+from tricluster_cli.model.grid import AXES, Labels, Merges, Shape
 from tricluster_cli.results import schema
 
 

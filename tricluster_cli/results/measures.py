@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.grid import Counts, Grid, Labels
+from tricluster_cli.model.grid import Counts, Grid, Labels
 from tricluster_cli.results import schema
 
 

@@ -17,6 +17,7 @@ from tricluster_cli.publishing import PathLike, partial_path, publish_folder, re
 from tricluster_cli.publishing.ownership import FORMAT_VERSION, FORMATS, PROGRAM, SUMMARY, TABLES
 from tricluster_cli.publishing.workspace import beside, inside, real_path
 from tricluster_cli.results import schema
+from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import checksum
 from tricluster_cli.results.time_coding import decode_times, encode_times, time_span, time_type
 
@@ -40,8 +41,9 @@ class _Damaged(Exception):
     """What is wrong with a folder's contents."""
 
 
-def write_folder(path: PathLike, tables: schema.Tables, summary: dict[str, Any], table_format: str) -> None:
-    """Also notes in `summary` how it was stored, so that it stays equal to the file."""
+def write_folder(path: PathLike, result: ResultData, table_format: str) -> None:
+    """Also notes in the summary how it was stored, so that it stays equal to the file."""
+    tables, summary = {name: getattr(result, name) for name in TABLES}, result.summary
     summary.update(format=table_format, checksums={name: _checksum(name, tables[name]) for name in TABLES[:-1]})
     files = {f"{name}.{table_format}": _encode(tables[name], table_format) for name in TABLES}
     publish_folder(path, files | {SUMMARY: summary_json(summary).encode()})
@@ -51,7 +53,7 @@ def summary_json(summary: dict[str, Any]) -> str:
     return json.dumps(summary, indent=2, allow_nan=False) + "\n"
 
 
-def read_folder(path: PathLike) -> tuple[schema.Tables, dict[str, Any]]:
+def read_folder(path: PathLike) -> ResultData:
     """Reads again if a run replaced the folder meanwhile, so that the tables are always of one result."""
     attempt = 1
     while True:
@@ -82,7 +84,7 @@ def _being_replaced(path: PathLike) -> bool:
     return False
 
 
-def _read(path: PathLike) -> tuple[schema.Tables, dict[str, Any]]:
+def _read(path: PathLike) -> ResultData:
     try:
         summary = _read_summary(path)
         tables = {name: _read_table(Path(path), name, summary) for name in TABLES}
@@ -91,7 +93,7 @@ def _read(path: PathLike) -> tuple[schema.Tables, dict[str, Any]]:
         raise TriclusterError(f"The result {path} is damaged: {damage}. Restore it, or fit again.") from damage
     except OSError as failure:
         raise TriclusterError(f"Cannot read {failure.filename or path}: {failure.strerror}.") from failure
-    return tables, summary
+    return ResultData(**tables, summary=summary)
 
 
 def _read_summary(path: PathLike) -> dict[str, Any]:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import polars as pl
 
-if TYPE_CHECKING:
-    from tricluster_cli.results.result import Result
+from tricluster_cli.results.data import ResultData
 
 # 2024 is a leap year that begins on a Monday: the origin of both the week and the year.
 _CYCLE_ORIGIN_SECONDS = 1_704_067_200
@@ -17,7 +15,7 @@ _CYCLE_DAYS = {"week": "%a", "year": "%d %b"}
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S%.3f", "%H:%M:%S%.6f", "%H:%M:%S%.9f")
 
 
-def interval_labels(result: Result) -> list[str]:
+def interval_labels(result: ResultData) -> list[str]:
     """One label for each interval, from its first time to its last. One that wraps ends before it starts."""
     count = result.intervals.height
     labels = time_labels(pl.concat([result.intervals["start"], result.intervals["end"]]), result.summary["cycle"])

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from tricluster_cli.grid import Shape
+from tricluster_cli.model.grid import Shape
 from tricluster_cli.search.budget import BILLION
 from tricluster_cli.search.executors import Executor, Pending
 from tricluster_cli.search.finishing import finish, finishing_work
 from tricluster_cli.search.plan import Plan, Strategy
 from tricluster_cli.search.problem import TIME, Candidate, Problem
+from tricluster_cli.search.solution import Solution, Stopped, TraceStep
 from tricluster_cli.search.starts import EARLIER
 from tricluster_cli.search.units import Outcome
-from tricluster_cli.solution import Solution, Stopped, TraceStep
 
 GLANCE_SECONDS = 0.05
 GRACE_SECONDS = 0.4  # for stopped units to hand in their best

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tricluster_cli.engine.moves import MoveCosts
-from tricluster_cli.grid import Grid, Merges
+from tricluster_cli.engine.grid.moves import MoveCosts
+from tricluster_cli.model.grid import Grid, Merges
 from tricluster_cli.search.greedy import after_merges, best_step
 from tricluster_cli.search.problem import TIME, VERTEX_AXES, Candidate, Partitions, Problem
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from tricluster_cli.grid import Grid, Labels, Merges
+from tricluster_cli.model.grid import Grid, Labels, Merges
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Partitions, Problem
 from tricluster_cli.search.walker import Walker
 

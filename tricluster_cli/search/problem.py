@@ -11,8 +11,8 @@ import numpy as np
 
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
-from tricluster_cli.engine.model import Model
-from tricluster_cli.grid import Caps, Counts, Grid, Labels, Shape
+from tricluster_cli.engine.grid.model import Model
+from tricluster_cli.model.grid import Caps, Counts, Grid, Labels, Shape
 
 VERTEX_AXES = (0, 1)
 TIME = 2

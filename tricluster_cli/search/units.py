@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tricluster_cli.engine.control import Stop
-from tricluster_cli.grid import Shape
+from tricluster_cli.model.grid import Shape
 from tricluster_cli.search.greedy import greedy
 from tricluster_cli.search.neighbourhoods import NEIGHBOURHOODS
 from tricluster_cli.search.problem import Candidate, Partitions, Problem

@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from tricluster_cli.engine.bisection import bisect
-from tricluster_cli.engine.boundaries import best_cuts, slide
-from tricluster_cli.engine.clusters import merge_clusters
 from tricluster_cli.engine.control import Stop
-from tricluster_cli.engine.intervals import merge_intervals
-from tricluster_cli.engine.moves import sweep
-from tricluster_cli.grid import Labels
+from tricluster_cli.engine.grid.bisection import bisect
+from tricluster_cli.engine.grid.boundaries import best_cuts, slide
+from tricluster_cli.engine.grid.clusters import merge_clusters
+from tricluster_cli.engine.grid.intervals import merge_intervals
+from tricluster_cli.engine.grid.moves import sweep
+from tricluster_cli.model.grid import Labels
 from tricluster_cli.search import splits
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Partitions, Problem
 

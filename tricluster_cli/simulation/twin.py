@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.results import Result
+from tricluster_cli.results import ResultData
 from tricluster_cli.simulation import BATCH_ROWS
 
 MOST_EDGES = 10**9 - 1  # numpy draws without replacement from no more
@@ -22,7 +22,7 @@ _DAY_NANOSECONDS = 86_400 * 10**9
 Numbers = NDArray[np.int64]
 
 
-def draw_twin(result: Result, seed: int = 0) -> Iterator[pl.DataFrame]:
+def draw_twin(result: ResultData, seed: int = 0) -> Iterator[pl.DataFrame]:
     """Rows of `source`, `destination` and `time`, one for each edge, interval after interval.
 
     The mechanism is three nested draws without replacement, so it can go batch by batch in bounded memory.
@@ -96,7 +96,7 @@ class _Vertices:
 class _Clock:
     """The model knows only ranks, so a time is uniform between its interval's first and last."""
 
-    def __init__(self, result: Result, generator: np.random.Generator) -> None:
+    def __init__(self, result: ResultData, generator: np.random.Generator) -> None:
         self.generator = generator
         start, end = result.intervals["start"], result.intervals["end"]
         self.period = _CYCLE_DAYS.get(result.summary["cycle"], 0) * _DAY_NANOSECONDS

@@ -1,0 +1,164 @@
+"""Merging the clusters of one axis while the others stay fixed: the search's quick way down from a split."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from ..buffers cimport refill
+from ..control cimport stopped
+from ..criterion cimport grid_cost, log_factorial, partition_cost, pooling, union_cost
+from .model cimport PADDING, Model, Profile, set_cell
+from .vectors cimport affinities
+
+cdef enum:
+    PATIENCE = 3  # merges tried past the best size, since the criterion can rise before it falls
+
+
+cdef class AxisMerger:
+    """Single-precision pair costs choose each merge, and exact ones choose where to stop."""
+
+    cdef Model model
+    cdef int axis
+    cdef int64_t k, n
+    cdef int64_t* mass
+    cdef int64_t* size  # 0 for a cluster that is gone
+    cdef vector[float] cost  # k by k; infinite on the diagonal and for clusters that are gone
+    cdef vector[int32_t] nearest
+    cdef vector[float] affinity
+    cdef vector[int32_t] context
+    cdef vector[int64_t] count
+    cdef int32_t marked  # the catch-all, or -1
+    cdef double entering  # what partition_cost gains per vertex that joins it
+
+    cdef void measure(self, int32_t a, int64_t partners) noexcept nogil:
+        """Fills in the cost of merging cluster a with each of the first clusters."""
+        cdef int64_t contexts = self.model.contexts, singles = 0, length = 0, context, count, b
+        cdef const int64_t* column = &self.model.cells[a]
+        cdef double alone = 0, cost
+        # Counts of 1 fill the buffers downwards from the middle, and the others upwards.
+        for context in range(contexts):
+            count = column[context * self.k]
+            self.context[contexts - singles - 1] = self.context[contexts + length] = context
+            self.count[contexts + length] = count
+            singles += count == 1
+            length += count > 1
+        for b in range(length):
+            alone += log_factorial(self.count[contexts + b])
+        affinities(
+            self.model,
+            Profile(&self.context[contexts - singles], &self.count[contexts - singles], singles, singles + length),
+            partners,
+            self.affinity.data(),
+        )
+        for b in range(partners):
+            cost = INFINITY
+            if b != a and self.size[b]:
+                cost = union_cost(self.mass[a], self.size[a], self.mass[b], self.size[b]) + alone - self.affinity[b]
+                if self.marked == a or self.marked == b:
+                    cost += self.entering * self.size[a + b - self.marked]
+            self.cost[a * self.k + b] = self.cost[b * self.k + a] = cost
+        self.model.work += 2.5 * contexts + 15 * partners
+
+    cdef void find_nearest(self, int32_t a) noexcept nogil:
+        cdef const float* row = &self.cost[a * self.k]
+        cdef int32_t b, best = 0
+        for b in range(self.k):
+            if row[b] < row[best]:
+                best = b
+        self.nearest[a] = best
+        self.model.work += self.k
+
+    cdef double absorb(self, int32_t a, int32_t b) noexcept nogil:
+        """Merges b into a, and returns the exact change in the terms of parts and triclusters."""
+        cdef double change = union_cost(self.mass[a], self.size[a], self.mass[b], self.size[b])
+        cdef int64_t context, row, c
+        for context in range(self.model.contexts):
+            row = context * self.k
+            if self.model.cells[row + b]:
+                change -= pooling(self.model.cells[row + a], self.model.cells[row + b])
+                set_cell(self.model, row + a, self.model.cells[row + a] + self.model.cells[row + b])
+        self.mass[a] += self.mass[b]
+        self.size[a] += self.size[b]
+        self.size[b] = 0
+        if self.marked == b:
+            self.marked = a
+        for c in range(self.k):
+            self.cost[b * self.k + c] = self.cost[c * self.k + b] = INFINITY
+        self.model.work += 4 * self.model.contexts
+        return change
+
+    cdef double global_cost(self, int64_t k) noexcept nogil:
+        return grid_cost(self.model.edges.total, k * self.model.contexts) + partition_cost(
+            self.n, k, self.model.largest(self.axis), self.model.catch_all
+        )
+
+    cdef int prepare(self) except -1 nogil:
+        cdef int64_t largest = self.model.largest(self.axis)
+        cdef int32_t a
+        self.model.focus_on(self.axis)
+        self.model.prime()
+        self.mass, self.size = self.model.mass[self.axis].data(), self.model.size[self.axis].data()
+        refill(self.cost, self.k * self.k, INFINITY)
+        self.nearest.resize(self.k)
+        self.affinity.resize(self.k + PADDING)
+        self.context.resize(2 * self.model.contexts + 1)
+        self.count.resize(2 * self.model.contexts + 1)
+        self.marked = -1
+        if self.model.catch_all and largest > 1:
+            self.entering = partition_cost(self.n, self.k, largest, True)
+            self.entering -= partition_cost(self.n, self.k, largest - 1, True)
+            for a in range(self.k):
+                if self.size[a] == largest:
+                    self.marked = a
+        for a in range(1, self.k):
+            if not stopped(self.model.stop):
+                self.measure(a, a)
+        for a in range(self.k):
+            self.find_nearest(a)
+        return 0
+
+    cdef int run(self, int64_t most, int64_t fewest) except -1 nogil:
+        cdef vector[int32_t] kept, gone, parent
+        cdef double local = 0, best = self.global_cost(self.k) if self.k <= most else INFINITY, now
+        cdef int64_t best_steps = 0, left = self.k, step
+        cdef int32_t a, b, c
+        self.prepare()
+        while left > fewest and not stopped(self.model.stop):
+            a = 0
+            for c in range(self.k):
+                if self.cost[c * self.k + self.nearest[c]] < self.cost[a * self.k + self.nearest[a]]:
+                    a = c
+            a, b = min(a, self.nearest[a]), max(a, self.nearest[a])
+            local += self.absorb(a, b)
+            kept.push_back(a)
+            gone.push_back(b)
+            left -= 1
+            now = local + self.global_cost(left)
+            if left <= most and now < best:
+                best, best_steps = now, kept.size()
+            elif left <= most and <int64_t>kept.size() - best_steps >= PATIENCE:
+                break
+            self.measure(a, self.k)
+            for c in range(self.k):
+                if self.size[c] and (c == a or self.nearest[c] == a or self.nearest[c] == b):
+                    self.find_nearest(c)
+                elif self.cost[c * self.k + a] < self.cost[c * self.k + self.nearest[c]]:
+                    self.nearest[c] = a
+        for c in range(self.k):
+            parent.push_back(c)
+        for step in range(best_steps - 1, -1, -1):
+            parent[gone[step]] = parent[kept[step]]
+        for step in range(self.n):
+            self.model.label[self.axis][step] = parent[self.model.label[self.axis][step]]
+        self.model.focus = -1
+        return self.model.remeasure(self.axis)
+
+
+def merge_clusters(Model model not None, int axis, int64_t most, int64_t fewest=1):
+    """Merges cheapest first, to the best number of clusters from `fewest` to `most`."""
+    cdef AxisMerger merger = AxisMerger()
+    merger.model, merger.axis, merger.k, merger.n = model, axis, model.parts[axis], model.edges.elements[axis]
+    fewest = max(1, min(fewest, most))
+    if merger.k > fewest:
+        with nogil:
+            merger.run(most, fewest)

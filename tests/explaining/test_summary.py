@@ -1,0 +1,47 @@
+"""What `fit` says at its end."""
+
+import shlex
+from dataclasses import replace
+
+from tests.results.planted import build_result, planted, planted_result
+from tricluster_cli.explaining.summary import summary_lines
+
+
+def said(result, folder="out"):
+    return "\n".join(summary_lines(result, folder))
+
+
+def test_a_plain_result_says_its_shape_and_what_to_run_next():
+    text = said(planted_result(), "my trips")
+    assert text.startswith("5 source clusters × 4 destination clusters × 6 intervals")
+    assert shlex.split(text.splitlines()[3], comments=True) == ["tricluster", "show", "my trips"]
+    assert "--" not in text
+
+
+def test_no_structure_is_said_in_words_but_not_of_a_coarsened_result():
+    assert said(planted_result(shape=(1, 1, 1))).startswith("No structure found")
+    flattened = said(planted_result().coarsen(max_cells=1))
+    assert "No structure found" not in flattened
+    assert "keeps none" in flattened
+
+
+def test_an_unfinished_search_does_not_blame_the_log():
+    log, solution = planted(shape=(1, 1, 1))
+    text = said(build_result(log, replace(solution, stopped="time-limit"), {}))
+    assert "not yet found" in text
+    assert "--init out" in text
+
+
+def test_a_collapsed_axis_suggests_caps_unless_the_user_asked_for_it():
+    log, solution = planted(shape=(12, 6, 1))
+    text = said(build_result(log, solution, {}))
+    assert "a single interval" in text
+    assert "--max-source-clusters 10 --max-destination-clusters 3" in text
+    assert "single interval" not in said(build_result(log, solution, {"max_intervals": 1}))
+
+
+def test_a_long_tail_suggests_the_catch_all_once_and_then_names_it():
+    assert said(planted_result(shape=(2, 2, 2), vertices=2000, rows=1500)).count("--catch-all") == 1
+    result = planted_result(shape=(3, 2, 2), vertices=2000, rows=6000, catch_all=True)
+    assert f"Source cluster {result.sources['cluster'].mode()[0]} is the catch-all" in said(result)
+    assert "--catch-all" not in said(result)

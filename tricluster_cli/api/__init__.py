@@ -1,0 +1,1 @@
+"""The public Python API: a thin face over the data and functions below it."""

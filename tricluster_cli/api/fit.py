@@ -1,0 +1,69 @@
+"""`fit` as a function. Nothing heavy is imported until it is called."""
+
+from __future__ import annotations
+
+import os
+import time as clock
+from typing import TYPE_CHECKING, Literal
+
+from tricluster_cli.fitting.options import FitOptions, bytes_in
+from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import polars as pl
+
+    from tricluster_cli.api.result import Result
+    from tricluster_cli.edge_log import Cycle
+    from tricluster_cli.publishing import PathLike
+
+
+def fit(
+    log: PathLike | Sequence[PathLike] | pl.DataFrame | pl.LazyFrame,
+    *,
+    source: str | int | None = None,
+    destination: str | int | None = None,
+    time: str | int | None = None,
+    weight: str | int | None = None,
+    undirected: bool = False,
+    cycle: Cycle | None = None,
+    resolution: str | None = None,
+    time_format: str | None = None,
+    timezone: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_bad_rows: bool = False,
+    max_source_clusters: int | None = None,
+    max_destination_clusters: int | None = None,
+    max_intervals: int | None = None,
+    catch_all: bool = False,
+    search: Literal["vns", "greedy"] = "vns",
+    effort: float = 1.0,
+    time_limit: float | str | None = None,
+    init: Result | PathLike | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: int | str | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Finds the best triclustering of a file, several files or a polars frame. It prints and writes nothing.
+
+    The options are those of `tricluster fit`. `time_limit` is in seconds or as the flag takes it, and `memory_limit`
+    likewise in bytes. Raises `TriclusterError` for a bad log or option.
+    """
+    arguments, began = dict(locals()), clock.monotonic()
+    from tricluster_cli.api.result import Result, as_result, load
+    from tricluster_cli.fitting.job import Job, Observer
+
+    if isinstance(time_limit, str):
+        arguments["time_limit"] = nanoseconds_in(time_limit) / 1e9
+    if isinstance(memory_limit, str):
+        arguments["memory_limit"] = bytes_in(memory_limit)
+    if init is not None:
+        arguments["init"] = repr(init) if isinstance(init, Result) else os.fspath(init)
+    options = FitOptions(**{name: arguments[name] for name in FitOptions.__dataclass_fields__})
+    earlier = init if init is None or isinstance(init, Result) else load(init)
+    job = Job(ReadOptions.among(arguments), options, earlier, Observer(), began)
+    return as_result(job.run([log] if isinstance(log, str | os.PathLike) else log))

@@ -1,0 +1,140 @@
+"""The text of `show`: plain aligned columns, of bounded length whatever the size of the model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+from rich.cells import cell_len, set_cell_size
+
+from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_contrasts
+from tricluster_cli.explaining.words import printable
+from tricluster_cli.results import ResultData, interval_labels
+
+LISTED_PARTS = 12
+_LISTED_MEMBERS = 12
+_EXCESSES, _LACKS = 4, 3
+_LONGEST_NAME = 48
+_NARROWEST_LIST = 16
+
+
+@dataclass(frozen=True)
+class _Cluster:
+    number: int
+    size: int
+    edges: int
+    typical: list[str]
+
+    def members(self, width: int) -> str:
+        """As many as fit, most typical first."""
+        comma = "; " if any("," in name for name in self.typical) else ", "
+        for shown in range(len(self.typical), 0, -1):
+            text = comma.join([*self.typical[:shown], *["…"] * (shown < self.size)])
+            if cell_len(text) <= width:
+                return text
+        return _clipped(text, width)
+
+
+def overview_lines(result: ResultData, names: pl.DataFrame | None, width: int, everything: bool) -> list[str]:
+    """Lines that are safe to print as they are. `names` is the table of --vertices."""
+    if result.shape == (1, 1, 1):
+        return []
+    labels = interval_labels(result)
+    sources, destinations = _clusters(result.sources, names), _clusters(result.destinations, names)
+    sections = [
+        _interval_section(result, labels, everything),
+        _cluster_section("Source", sources, width, everything),
+        _cluster_section("Destination", destinations, width, everything),
+    ]
+    for title, contrasts in (
+        ("Strongest excesses and lacks, against the clusters' sizes", pair_contrasts(result, _EXCESSES, _LACKS)),
+        (
+            "Strongest excesses and lacks in time, against the pair's usual share",
+            time_contrasts(result, _EXCESSES, _LACKS),
+        ),
+    ):
+        if contrasts:
+            sections.append([title, *_contrast_rows(contrasts, sources, destinations, labels, width)])
+    return [line for section in sections for line in ("", *section)]
+
+
+def _clusters(vertices: pl.DataFrame, names: pl.DataFrame | None) -> list[_Cluster]:
+    label = pl.col("vertex")
+    if names is not None:
+        vertices = vertices.join(names.select("vertex", "name"), on="vertex", how="left")
+        label = pl.coalesce("name", "vertex")
+    groups = (
+        vertices.sort("cluster", "typicality", "edges", "vertex", descending=[False, True, True, False])
+        .group_by("cluster", maintain_order=True)
+        .agg(pl.len(), pl.col("edges").sum(), label.head(_LISTED_MEMBERS))
+    )
+    return [
+        _Cluster(number, size, edges, [_clipped(printable(name), _LONGEST_NAME) for name in typical])
+        for number, size, edges, typical in groups.rows()
+    ]
+
+
+def _interval_section(result: ResultData, labels: list[str], everything: bool) -> list[str]:
+    total = result.summary["edges"]
+    rows = [
+        [str(number), f"{edges:,}", f"{edges / total:.1%}", label]
+        for number, (edges, label) in enumerate(zip(result.intervals["edges"], labels, strict=True))
+    ]
+    if not everything and len(rows) > LISTED_PARTS:
+        rows[LISTED_PARTS // 2 : -LISTED_PARTS // 2] = [["…", "", "", f"{len(rows) - LISTED_PARTS:,} more"]]
+    cycle = result.summary["cycle"]
+    return [
+        f"Intervals of the {cycle}" if cycle else "Intervals",
+        *_aligned([["#", "edges", "share", "time"], *rows], ">>><"),
+    ]
+
+
+def _cluster_section(side: str, clusters: list[_Cluster], width: int, everything: bool) -> list[str]:
+    title, total = f"{side} clusters", sum(cluster.edges for cluster in clusters)
+    if not everything and len(clusters) > LISTED_PARTS:
+        title += f": the {LISTED_PARTS} busiest of {len(clusters):,}"
+        busiest = sorted(clusters, key=lambda cluster: -cluster.edges)[:LISTED_PARTS]
+        clusters = sorted(busiest, key=lambda cluster: cluster.number)
+    figures = [[str(one.number), f"{one.edges:,}", f"{one.edges / total:.1%}", f"{one.size:,}"] for one in clusters]
+    starts = _aligned([["#", "edges", "share", "members"], *figures], ">>>>")
+    room = max(width - len(starts[0]) - 2, _NARROWEST_LIST)
+    members = ["most typical", *(cluster.members(room) for cluster in clusters)]
+    return [title, *(f"{start}  {text}" for start, text in zip(starts, members, strict=True))]
+
+
+def _contrast_rows(
+    contrasts: list[Contrast], sources: list[_Cluster], destinations: list[_Cluster], labels: list[str], width: int
+) -> list[str]:
+    timed = contrasts[0].interval is not None
+    figures = [
+        [
+            "excess" if one.edges > one.expected else "lack",
+            f"{one.edges:,}",
+            f"{one.expected:,.{0 if one.expected >= 10 else 1}f}",
+            *([] if one.interval is None else [labels[one.interval]]),
+        ]
+        for one in contrasts
+    ]
+    starts = _aligned([["", "edges", "expected", *["time"] * timed], *figures], "<>>" + "<" * timed)
+    room = max((width - max(map(len, starts))) // 2 - 2, _NARROWEST_LIST)
+
+    def named(cluster: _Cluster) -> str:
+        return f"{cluster.number}: {cluster.members(room - len(str(cluster.number)) - 2)}"
+
+    ends = [[named(sources[one.source_cluster]), named(destinations[one.destination_cluster])] for one in contrasts]
+    ends = [["from source cluster", "to destination cluster"], *ends]
+    return _aligned([[start[2:], *end] for start, end in zip(starts, ends, strict=True)], "<<<")
+
+
+def _aligned(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+    def padded(text: str, width: int, side: str) -> str:
+        return text.rjust(width) if side == ">" else set_cell_size(text, width)
+
+    return ["".join(f"  {cell}" for cell in map(padded, row, widths, alignment)).rstrip() for row in rows]
+
+
+def _clipped(text: str, width: int) -> str:
+    return text if cell_len(text) <= width else f"{set_cell_size(text, width - 1).rstrip()}…"

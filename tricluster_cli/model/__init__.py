@@ -1,0 +1,1 @@
+"""A model as integers: its counts, its probabilities and its hierarchy, without the log."""
