@@ -1,4 +1,4 @@
-"""The sizes past which a log is refused. docs/input.md states them."""
+"""The sizes past which a log is refused. docs/formats.md states them."""
 
 LINE_BYTES = 16 << 20  # also a quoted field that spans lines, and all that comes before the first rows
 COLUMNS = 10_000
