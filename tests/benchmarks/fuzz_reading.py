@@ -16,7 +16,7 @@ from pathlib import Path
 
 import polars as pl
 
-from tests.reading.dialects import random_log
+from tests.reading.formats.dialects import random_log
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import ReadOptions, describe, read_log, warning
 from tricluster_cli.reading.bytes import lines

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.reading.dialects import random_log
+from tests.reading.formats.dialects import random_log
 from tests.reading.logs import edges_of, read
 from tricluster_cli.reading.bytes import lines
 from tricluster_cli.results import log_digest
