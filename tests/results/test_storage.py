@@ -96,6 +96,18 @@ def test_reformatted_json_is_no_damage(tmp_path):
     assert_same(load(tmp_path), result)
 
 
+@pytest.mark.parametrize("ends", [(0.0, 11.5), (-0.5, 12.0), (-1e20, 1e20)], ids=str)
+def test_whole_numbers_may_lose_their_point(ends, tmp_path):
+    def shortest(text):
+        return int(float(text)) if float(text).is_integer() else float(text)
+
+    result = planted_result(shape=(2, 2, 6), rows=300, times=pl.Series([ends[0], *STEPS[1:-1] * 1.0, ends[1]]))
+    result.save(tmp_path, "json")
+    for file in tmp_path.iterdir():
+        file.write_text(json.dumps(json.loads(file.read_text(), parse_float=shortest)))
+    assert_same(load(tmp_path), result)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

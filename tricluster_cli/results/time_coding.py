@@ -42,7 +42,9 @@ def time_type(description: dict[str, Any]) -> pl.DataType:
 
 def time_span(description: dict[str, Any]) -> pl.Series:
     """The first and the last time of the log."""
-    return decode_times(pl.Series([description["first"], description["last"]]), time_type(description))
+    kind, span = time_type(description), [description["first"], description["last"]]
+    # JSON has one kind of number, so a tool such as jq may rewrite 0.0 as 0.
+    return decode_times(pl.Series([float(time) for time in span] if kind.is_float() else span), kind)
 
 
 def encode_times(times: pl.Series) -> pl.Series:
