@@ -134,3 +134,22 @@ def test_a_closed_pipe_ends_the_command_in_silence(command, run, folder):
     os.close(writer)
     assert (outcome.returncode, outcome.stderr) == (141, "")
     assert not list(folder.rglob(".*"))
+
+
+def test_mounts_inside_the_output_folder_stay_in_place(folder):
+    def with_own_mounts(script):
+        command = ["unshare", "--map-root-user", "--mount", "sh", "-ec", script]
+        environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
+        return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+    if not shutil.which("unshare") or with_own_mounts("mount --bind place place").returncode:
+        pytest.skip("this account cannot mount")
+    coarsen = f"{sys.executable} -m tricluster_cli {WRITERS['coarsen']} --quiet"
+    done = with_own_mounts(f"""
+        mkdir volume "place/out/my data"; echo kept > volume/note; touch place/out/log
+        mount --bind volume "place/out/my data"; mount --bind volume/note place/out/log
+        {coarsen}; {coarsen}; cat "place/out/my data/note" place/out/log; ls -A place
+        mount --bind place/out/pairs.parquet place/out/pairs.parquet; {coarsen}
+    """)
+    assert done.stdout == "kept\nkept\nout\n"
+    assert done.stderr == "Error: place/out/pairs.parquet is a mount point, and cannot be replaced. Mount its folder.\n"

@@ -1,5 +1,6 @@
 """Whose files are replaced, and how an output may be spelt."""
 
+import errno
 import json
 import os
 import subprocess
@@ -10,7 +11,15 @@ import pytest
 
 from tests.publishing.folders import CHECKOUT, contents, files
 from tricluster_cli import TriclusterError
-from tricluster_cli.publishing import claim_folder, partial_path, publish_folder, remove_result, system
+from tricluster_cli.publishing import (
+    claim_folder,
+    output_file,
+    partial_path,
+    publish_folder,
+    recover,
+    remove_result,
+    system,
+)
 
 
 @pytest.fixture(params=["exchange", "two renames", "in place"])
@@ -141,3 +150,17 @@ def test_removing_a_result(tmp_path):
     assert [path.name for path in partial.glob("[!.]*")] == ["note"]
     publish_folder(partial, files("new"))
     assert contents(partial) == files("new") | {"note": b"mine"}
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_without_locks_outputs_are_written_and_a_reader_leaves_a_writer_alone(number, tmp_path, monkeypatch):
+    def unsupported(*_arguments):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    for version in "old", "new":
+        publish_folder(tmp_path / "out", files(version))
+    with output_file(tmp_path / "page") as temporary:
+        temporary.write_text("whole")
+        recover(tmp_path / "page")
+    assert contents(tmp_path) == {f"out/{name}": content for name, content in files("new").items()} | {"page": b"whole"}

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
+from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.reading_options import reading_options
 from tricluster_cli.commands.terminal import tell, warn
-from tricluster_cli.errors import TriclusterError
 from tricluster_cli.explaining.words import printable
 from tricluster_cli.reading.description import reading_in_words, warning_in_words
 from tricluster_cli.reading.options import ReadOptions
@@ -65,11 +65,9 @@ def apply(
         raise click.UsageError(f"-o writes .parquet, .csv or .tsv, not {suffix}. To compress, pipe -o - into gzip.")
     if spreadsheet and suffix in _PARQUET:
         raise click.UsageError("--spreadsheet is for CSV, and the output is Parquet.")
-    _refuse_to_replace_a_log(output, logs)
 
     from tricluster_cli.api.result import load
     from tricluster_cli.applying.labelling import labelled_log
-    from tricluster_cli.commands.output import output_stream
 
     model = load(folder).coarsen(**coarsening)
     with output_stream(output) as stream, labelled_log(model, logs, reading, prefix) as log:
@@ -86,13 +84,6 @@ def apply(
             f"Labelled {log.stream.rows_used:,} of them with the {'×'.join(map(str, model.shape))} model{target}. "
             f"New sources: {sources:,}. New destinations: {destinations:,}."
         )
-
-
-def _refuse_to_replace_a_log(output: str, logs: tuple[str, ...]) -> None:
-    if output != "-" and Path(output).is_file():
-        for log in logs:
-            if log != "-" and Path(log).exists() and Path(log).samefile(output):
-                raise TriclusterError(f"{output} is the log itself. Give -o another file name.")
 
 
 def _write(log: LabelledLog, stream: BinaryIO, suffix: str, spreadsheet: bool) -> None:

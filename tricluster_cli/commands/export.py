@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import click
 
+from tricluster_cli.commands.output import command_inputs, output_stream
+
 
 @click.command()
 @click.argument("folder", metavar="DIR")
@@ -29,14 +31,13 @@ def export(folder: str, target: str, output: str) -> None:
     from tricluster_cli.api.result import load
     from tricluster_cli.exports.csv_tables import csv_files
     from tricluster_cli.exports.khiops import khiops_report
-    from tricluster_cli.publishing import output_file, publish_folder
+    from tricluster_cli.publishing import publish_folder
     from tricluster_cli.publishing.ownership import CSV_EXPORT
 
     result = load(folder)
     if target == "csv":
+        command_inputs().check_folder(output)
         publish_folder(output, csv_files(result), CSV_EXPORT)
-    elif output == "-":
-        click.echo(khiops_report(result), nl=False)
     else:
-        with output_file(output) as temporary, temporary.open("ab") as file:
-            file.write(khiops_report(result))
+        with output_stream(output) as stream:
+            stream.write(khiops_report(result))

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import click
 
 from tricluster_cli import machine
+from tricluster_cli.commands.output import command_inputs
 from tricluster_cli.commands.reading_options import DURATION, reading_options
 from tricluster_cli.commands.terminal import tell
 from tricluster_cli.fitting.options import SEARCHES, FitOptions, bytes_in
@@ -82,6 +83,7 @@ def fit(
     from tricluster_cli.explaining.summary import summary_lines
     from tricluster_cli.fitting.job import Job
 
+    command_inputs().check_folder(output)
     with claim_folder(output, table_format):
         earlier = None if options.init is None else load(options.init)
         with Attendant(output, table_format, quiet) as attendant:

@@ -1,22 +1,30 @@
-"""Where the bytes of `-o` go."""
+"""Where the bytes of `-o` go, which is never over what the command reads."""
 
 from __future__ import annotations
 
-import contextlib
-import sys
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import BinaryIO
 
-from tricluster_cli.publishing import output_file
+import click
+
+from tricluster_cli.publishing import Inputs, open_output
 
 
-@contextlib.contextmanager
-def output_stream(output: str) -> Iterator[BinaryIO]:
+def output_stream(output: str) -> AbstractContextManager[BinaryIO]:
     """Standard output for `-`, otherwise a file that appears whole if the block succeeds."""
-    if output == "-":
-        # Not sys.stdout.buffer: under PYTHONUNBUFFERED it may write only a part of what it is given, in silence.
-        with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
-            yield stream
-    else:
-        with output_file(output) as temporary, temporary.open("wb") as stream:
-            yield stream
+    command_inputs().check_file(output)
+    return open_output(output)
+
+
+def command_inputs() -> Inputs:
+    """Those of the running command. Every command gives its inputs' parameters these names."""
+    given = click.get_current_context().params
+
+    def paths(*names: str) -> list[str]:
+        return [given[name] for name in names if isinstance(given.get(name), str)]
+
+    return Inputs(
+        logs=given.get("logs", ()),
+        tables=paths("vertices", "source_vertices", "destination_vertices"),
+        results=paths("folder", "init"),
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mimetypes
 from pathlib import Path
 
 import click
@@ -10,6 +11,10 @@ from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.terminal import tell
 from tricluster_cli.explaining.summary import advice, findings
 from tricluster_cli.explaining.words import printable
+
+# Formats that Python's table of types may lack.
+_OTHER_FORMATS = (".parquet", ".pq", ".jsonl", ".ndjson", ".khcj", ".gexf", ".geojson", ".zst", ".webp", ".md")
+_OFFICE_FORMATS = (".docx", ".xlsx", ".pptx", ".odt", ".ods", ".ipynb")
 
 
 @click.command()
@@ -40,6 +45,9 @@ def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
       tricluster report trips -o trips.html
       tricluster report trips --vertices stations.csv -o trips.html
     """
+    if _names_another_format(suffix := Path(output).suffix.lower()):
+        raise click.UsageError(f"report writes a web page, not {suffix}. Give -o a name that ends in .html.")
+
     from tricluster_cli.api.result import load
     from tricluster_cli.explaining.vertex_table import load_vertices
     from tricluster_cli.report.content import page_content
@@ -54,3 +62,9 @@ def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
         stream.write(page)
     if not quiet and output != "-":
         tell(f"Wrote {output} ({len(page) / 1e6:.1f} MB). Open it in a browser.")
+
+
+def _names_another_format(suffix: str) -> bool:
+    """An ending that is no format's, as in `trips.2024` or `page.tmp`, promises nothing."""
+    kind, compression = mimetypes.MimeTypes().guess_type(f"page{suffix}")
+    return bool(compression) or kind not in (None, "text/html") or suffix in _OTHER_FORMATS + _OFFICE_FORMATS

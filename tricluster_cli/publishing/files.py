@@ -5,8 +5,10 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.publishing import swap, system
@@ -14,6 +16,41 @@ from tricluster_cli.publishing.ownership import RESULT
 from tricluster_cli.publishing.workspace import PathLike, beside, cannot_write, check_room, explained, locked, real_path
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_MOST_LINKS = 40
+
+
+@contextlib.contextmanager
+def open_output(path: PathLike) -> Iterator[BinaryIO]:
+    """`output_file`, opened. `-` and a descriptor such as `/dev/stdout` are written where the shell left them."""
+    descriptor = descriptor_of(path)
+    with contextlib.ExitStack() as stack:
+        # Opened anew by its name, a descriptor's file would be erased, or written at a position of its own.
+        place = stack.enter_context(output_file(path)) if descriptor is None else descriptor
+        with explained(path):
+            # Not sys.stdout.buffer: under PYTHONUNBUFFERED it may write only a part of what it is given, in silence.
+            stream = stack.enter_context(open(place, "ab" if descriptor is None else "wb", closefd=descriptor is None))
+        yield stream
+
+
+def descriptor_of(path: PathLike) -> int | None:
+    """The open descriptor of this process that a path stands for, also through links."""
+    if os.fspath(path) == "-":
+        return 1
+    holder, descriptor = _descriptor_link(Path(path)) or (None, None)
+    return descriptor if holder == os.getpid() else None
+
+
+def _descriptor_link(path: Path) -> tuple[int, int] | None:
+    """A process and one of its descriptors."""
+    for _ in range(_MOST_LINKS):
+        path = real_path(path.parent) / path.name
+        if match := re.fullmatch(r"(?:/dev|/proc/([0-9]+)(?:/task/[0-9]+)?)/fd/([0-9]{1,9})", str(path)):
+            return int(match[1] or os.getpid()), int(match[2])
+        try:
+            path = path.parent / path.readlink()
+        except OSError:
+            break
+    return None
 
 
 @contextlib.contextmanager
@@ -21,7 +58,7 @@ def output_file(path: PathLike) -> Iterator[Path]:
     """Gives a temporary path with the same file name, which replaces `path` if the block succeeds.
 
     Enter it before the work: it fails at once if `path` cannot be written. A device or a pipe, such as
-    `/dev/stdout`, cannot be replaced and is given as it is.
+    `/dev/stdout`, cannot be replaced and is given as it is, to be appended to.
     """
     target = real_path(path)
     with explained(path):
@@ -61,5 +98,4 @@ def output_file(path: PathLike) -> Iterator[Path]:
 
 def _is_stream(path: Path) -> bool:
     # An open descriptor may lead to a regular file, which the shell holds and may be appending to.
-    descriptor = str(path.absolute()).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
-    return descriptor or (path.exists() and not path.is_file())
+    return _descriptor_link(path) is not None or (path.exists() and not path.is_file())

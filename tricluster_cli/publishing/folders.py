@@ -13,6 +13,7 @@ from pathlib import Path
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.publishing import swap
 from tricluster_cli.publishing.ownership import RESULT, VACATED, Kind, result_files
+from tricluster_cli.publishing.system import is_mount_point
 from tricluster_cli.publishing.workspace import (
     SUFFIX,
     PathLike,
@@ -76,12 +77,12 @@ def remove_result(path: PathLike) -> None:
 
 
 def recover(path: PathLike) -> None:
-    """Finishes or drops what a killed run left of a folder. Does nothing if the run lives, or we may not write."""
+    """Finishes or drops what a killed run left of a folder. Does nothing if the run may live, or we may not write."""
     target = real_path(path)
     for workspace in beside(target), inside(target):
         with contextlib.suppress(OSError, TriclusterError):
             if workspace.is_dir() and target not in _claims:
-                with locked(workspace, path, patience_seconds=0):
+                with locked(workspace, path, patience_seconds=0, needs_lock=True):
                     swap.settle(target, workspace)
 
 
@@ -142,4 +143,6 @@ def _replaceable_files(target: Path, path: PathLike, kind: Kind, coming: Iterabl
                 f"{Path(path, name)} was not written by tricluster, and would be overwritten. "
                 "Move it, or give -o another folder."
             )
+        if name in names and is_mount_point(target / name):
+            raise TriclusterError(f"{Path(path, name)} is a mount point, and cannot be replaced. Mount its folder.")
     return ours

@@ -40,7 +40,7 @@ def replace(target: Path, workspace: Path, files: Mapping[str, bytes], replaced:
 
         if not target.exists():
             new.rename(target)
-        elif workspace == inside(target) or _is_working_folder(target):
+        elif workspace == inside(target) or _is_working_folder(target) or system.holds_a_mount(target):
             new.rename(workspace / READY)
         else:
             _link_other_files(target, new, {*replaced, *files})

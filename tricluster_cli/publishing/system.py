@@ -41,14 +41,23 @@ def sync(path: Path) -> None:
 
 def is_mount_point(path: Path) -> bool:
     """Also sees a bind mount within one file system, such as a container's volume, which `ismount` misses."""
-    if os.path.ismount(path):
-        return True
+    return os.path.ismount(path) or path in _mount_points()
+
+
+def holds_a_mount(folder: Path) -> bool:
+    """At any depth."""
+    return any(map(os.path.ismount, folder.iterdir())) or any(folder in point.parents for point in _mount_points())
+
+
+def _mount_points() -> list[Path]:
     try:
         mounts = Path("/proc/self/mountinfo").read_bytes()
     except OSError:
-        return False
-    escaped = re.sub(rb"[ \t\n\\]", lambda match: b"\\%03o" % match[0][0], bytes(path))
-    return any(line.split(b" ")[4] == escaped for line in mounts.split(b"\n") if line)
+        return []
+    escaped = (line.split(b" ")[4] for line in mounts.split(b"\n") if line)
+    return [
+        Path(os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda code: bytes([int(code[1], 8)]), name))) for name in escaped
+    ]
 
 
 def copy_permissions(old: Path, new: Path) -> None:

@@ -20,6 +20,7 @@ LOCK, PROBE = "lock", "probe"
 _LONGEST_NAME = 200
 # Long enough for a reader that is tidying up after a killed run to let go.
 _PATIENCE_SECONDS = 0.25
+_NO_LOCKS_HERE = {errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EINVAL}
 
 
 def real_path(path: PathLike) -> Path:
@@ -61,13 +62,18 @@ def cannot_write(path: PathLike, failure: OSError) -> TriclusterError:
 
 
 @contextlib.contextmanager
-def locked(workspace: Path, path: PathLike, patience_seconds: float = _PATIENCE_SECONDS) -> Iterator[None]:
-    """Makes the workspace and holds its lock, which the kernel releases however the process ends."""
+def locked(
+    workspace: Path, path: PathLike, patience_seconds: float = _PATIENCE_SECONDS, needs_lock: bool = False
+) -> Iterator[None]:
+    """Makes the workspace and holds its lock, which the kernel releases however the process ends.
+
+    On a file system without locks it goes on unlocked, unless it `needs_lock` to know that no other run lives.
+    """
     made_here = [folder for folder in workspace.parents if not os.path.lexists(folder)]
     descriptor = None
     try:
         with explained(path):
-            descriptor = _acquire(workspace, path, time.monotonic() + patience_seconds)
+            descriptor = _acquire(workspace, path, time.monotonic() + patience_seconds, needs_lock)
         yield
     finally:
         if descriptor is not None:
@@ -88,13 +94,13 @@ def check_room(workspace: Path) -> None:
         probe.unlink(missing_ok=True)
 
 
-def _acquire(workspace: Path, path: PathLike, give_up: float) -> int:
+def _acquire(workspace: Path, path: PathLike, give_up: float, needs_lock: bool) -> int:
     while True:
         with contextlib.suppress(FileExistsError):
             workspace.mkdir(parents=True)
         if workspace.is_symlink():
             raise TriclusterError(f"Cannot write {path}: the link {workspace} is in the way. Remove it.")
-        descriptor = _try_lock(workspace / LOCK)
+        descriptor = _try_lock(workspace / LOCK, needs_lock)
         if descriptor is not None:
             return descriptor
         if time.monotonic() > give_up:
@@ -102,13 +108,17 @@ def _acquire(workspace: Path, path: PathLike, give_up: float) -> int:
         time.sleep(0.02)
 
 
-def _try_lock(lock: Path) -> int | None:
+def _try_lock(lock: Path, needs_lock: bool) -> int | None:
     descriptor, held = None, False
     try:
         # Its last holder removes the file, so the lock counts only if the name still leads to it.
         with contextlib.suppress(BlockingIOError, FileNotFoundError):
             descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as failure:
+                if needs_lock or failure.errno not in _NO_LOCKS_HERE:
+                    raise
             held = os.path.samestat(os.fstat(descriptor), lock.stat())
     finally:
         if descriptor is not None and not held:
