@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,11 @@ from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.grid import Counts, Labels
-from tricluster_cli.reading.columns.choice import ROLES
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
 from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
+from tricluster_cli.reading.inheriting import open_log_like
 from tricluster_cli.reading.options import ReadOptions
-from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
+from tricluster_cli.reading.stream import Batch, Inputs, LogStream
 from tricluster_cli.reading.table import Mask, shown
 from tricluster_cli.results import ResultData
 
@@ -37,20 +36,8 @@ _MERGE_ROWS = 1 << 20
 @contextmanager
 def labelled_log(model: ResultData, inputs: Inputs, given: ReadOptions, prefix: str = "") -> Iterator[LabelledLog]:
     """Reads the whole log once, so that any fault in it is found before a row is written."""
-    options = _with_defaults(given, model)
-    with open_log(inputs, options, lambda: None, earlier=model.summary.get("reading"), twice=True) as stream:
+    with open_log_like(model.summary, inputs, given) as stream:
         yield LabelledLog(model, stream, prefix)
-
-
-def _with_defaults(given: ReadOptions, model: ResultData) -> ReadOptions:
-    """The model's columns are not among the defaults: they are looked for, and a log may name its own otherwise."""
-    cycle = model.summary["cycle"]
-    if given.cycle not in (None, cycle):
-        fitted = f"with --cycle {cycle}" if cycle else "without --cycle"
-        raise TriclusterError(f"The model was fitted {fitted}, so its intervals mean nothing in --cycle {given.cycle}.")
-    defaults = {name: value for name, value in model.summary["options"].items() if name not in ROLES}
-    overrides = {name: value for name, value in asdict(given).items() if value != getattr(ReadOptions, name)}
-    return ReadOptions.among(defaults | {"cycle": cycle} | overrides)
 
 
 class LabelledLog:

@@ -10,7 +10,7 @@ import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
 from tricluster_cli.commands.output import output_stream
-from tricluster_cli.commands.reading_options import reading_options
+from tricluster_cli.commands.reading_options import inherited_reading_options
 from tricluster_cli.commands.terminal import tell, warn
 from tricluster_cli.explaining.words import printable
 from tricluster_cli.reading.description import reading_in_words, warning_in_words
@@ -37,7 +37,7 @@ _NOT_WRITTEN = (".gz", ".zst", ".bz2", ".xz", ".zip", ".json", ".jsonl", ".ndjso
 )
 @click.option("--prefix", default="", metavar="TEXT", help="Put this before the name of each new column.")
 @click.option("--spreadsheet", is_flag=True, help="Write CSV for a spreadsheet: no text in it can run as a formula.")
-@reading_options
+@inherited_reading_options
 @coarsening_options
 @click.option("-q", "--quiet", is_flag=True, help="Print nothing but warnings and errors.")
 def apply(

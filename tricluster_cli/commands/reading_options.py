@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
 import click
 
-from tricluster_cli.reading.options import CYCLES, OptionError, ReadOptions, nanoseconds_in
+from tricluster_cli.reading.options import CYCLES, INHERITED, OptionError, Overrides, ReadOptions, nanoseconds_in
+
+Command = Callable[..., Any]
 
 
 class _Duration(click.ParamType[float]):
@@ -31,7 +33,6 @@ _FLAGS = (
     click.option("--destination", metavar="COL", help="The destination column."),
     click.option("--time", metavar="COL", help="The time column."),
     click.option("--weight", metavar="COL", help="A column of whole counts: a row of weight 3 is three rows."),
-    click.option("--undirected", is_flag=True, help="Count each row in both directions."),
     click.option("--cycle", type=click.Choice(CYCLES), help="Use the position in the day, week or year as the time."),
     click.option("--resolution", metavar="DURATION", help="Round times down first, to 15m or 1d for example."),
     click.option(
@@ -43,21 +44,48 @@ _FLAGS = (
     click.option("--separator", metavar="S", help="The field separator: any text, 'tab', or 'space' for runs of them."),
     click.option("--encoding", metavar="E", help="The text encoding, such as utf-8 or cp1250."),
     click.option("--header/--no-header", default=None, help="Whether a line names the columns."),
-    click.option("--skip-bad-rows", is_flag=True, help="Count and skip malformed rows, instead of stopping."),
 )
+_SWITCHES = {
+    "undirected": "Count each row in both directions.",
+    "skip-bad-rows": "Count and skip malformed rows, instead of stopping.",
+}
+_DROPPABLE = [flag for name in INHERITED if (flag := name.replace("_", "-")) not in _SWITCHES]
 
 
-def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def reading_options(command: Command) -> Command:
     """Adds the flags to a command, which receives them as one argument, `reading`."""
+    switches = [click.option(f"--{name}", is_flag=True, help=text) for name, text in _SWITCHES.items()]
+    return _with_flags(command, switches, ReadOptions)
 
+
+def inherited_reading_options(command: Command) -> Command:
+    """The same, for a command that reads a log as a model's was. `reading` also says which options to drop."""
+    flags = [click.option(f"--{name}/--no-{name}", default=None, help=text) for name, text in _SWITCHES.items()]
+    without = click.option(
+        "--without",
+        type=click.Choice(_DROPPABLE),
+        metavar="OPTION",
+        multiple=True,
+        help=f"Drop one of the model's options: {', '.join(_DROPPABLE)}. It may be repeated.",
+    )
+    return _with_flags(command, [*flags, without], Overrides)
+
+
+def _with_flags(command: Command, flags: Sequence[Callable[..., Any]], kind: type[ReadOptions]) -> Command:
     @functools.wraps(command)
     def with_reading(*arguments: Any, **values: Any) -> Any:
+        given = {field.name: values.pop(field.name) for field in fields(kind)}
+        switches = [name.replace("-", "_") for name in _SWITCHES]
+        if kind is Overrides:
+            turned_off = [name for name in switches if given[name] is False]
+            given["without"] = frozenset([*turned_off, *(name.replace("-", "_") for name in given["without"])])
+        given.update({name: bool(given[name]) for name in switches})
         try:
-            reading = ReadOptions(**{field.name: values.pop(field.name) for field in fields(ReadOptions)})
+            reading = kind(**given)
         except OptionError as failure:
             raise click.UsageError(str(failure)) from None
         return command(*arguments, reading=reading, **values)
 
-    for flag in reversed(_FLAGS):
+    for flag in reversed([*_FLAGS, *flags]):
         flag(with_reading)
     return with_reading

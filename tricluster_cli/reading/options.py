@@ -12,6 +12,7 @@ from typing import Any
 from tricluster_cli.edge_log import Cycle
 from tricluster_cli.errors import TriclusterError
 
+EDGE_ROLES = ("source", "destination", "time")
 CYCLES = ("day", "week", "year")
 SPACES = " "  # as a separator: any run of spaces and tabs
 UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
@@ -76,6 +77,17 @@ class ReadOptions:
     def among(cls, options: Mapping[str, Any]) -> ReadOptions:
         """Picks the reading options out of a larger set, such as a summary's."""
         return cls(**{field.name: options[field.name] for field in fields(cls) if field.name in options})
+
+
+FILE_FORM = ("separator", "encoding", "header")
+INHERITED = tuple(field.name for field in fields(ReadOptions) if field.name not in (*EDGE_ROLES, "cycle"))
+
+
+@dataclass(frozen=True)
+class Overrides(ReadOptions):
+    """For a log that is read as a model's was: the options that differ, and those that it goes `without`."""
+
+    without: frozenset[str] = frozenset()  # of INHERITED
 
 
 def nanoseconds_in(duration: str) -> int:

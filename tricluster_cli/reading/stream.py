@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,13 +17,14 @@ import polars as pl
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits, values
 from tricluster_cli.reading.bytes.inputs import NoSecondReading, Tick, find_inputs
-from tricluster_cli.reading.columns.choice import EDGE_ROLES, Choice, all_names, choose_columns
+from tricluster_cli.reading.columns.choice import Choice, all_names, choose_columns
 from tricluster_cli.reading.formats.frames import FrameTable
 from tricluster_cli.reading.formats.opening import open_table
-from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.options import EDGE_ROLES, ReadOptions
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
 from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
 from tricluster_cli.reading.times.reader import TimeReader
+from tricluster_cli.reading.usual_form import open_as_usual
 
 Inputs = Sequence[str | os.PathLike[str]] | str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame
 Outcome = TypeVar("Outcome")
@@ -58,7 +60,10 @@ def open_log(
         else:
             paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
             names = [os.fsencode(path).decode(errors="backslashreplace") for path in paths]
-            found = (open_table(source, options, tick, cleanup) for source in find_inputs(paths, tick, cleanup, twice))
+            found = (
+                open_as_usual(partial(open_table, source, tick=tick, cleanup=cleanup), options, earlier or {})
+                for source in find_inputs(paths, tick, cleanup, twice)
+            )
             tables = [table for table in found if table]
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")

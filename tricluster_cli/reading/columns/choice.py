@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.columns.names import time_candidates, vertex_candidates, words_of
-from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.options import EDGE_ROLES, ReadOptions
 from tricluster_cli.reading.table import Table, listed, shown
 from tricluster_cli.reading.times.layouts import family_of
 
-EDGE_ROLES = ("source", "destination", "time")
 ROLES = (*EDGE_ROLES, "weight")
 Choice = dict[str, int]  # role -> position from 0
 Wanted = Mapping[str, str | int]  # role -> name, or position from 1
