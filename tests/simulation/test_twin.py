@@ -91,3 +91,20 @@ def test_a_model_too_heavy_to_spell_out_is_refused(run, tmp_path):
     assert outcome.returncode == 1
     assert "1,000,000,000,000 edges" in outcome.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["model"]
+
+
+@pytest.mark.parametrize(
+    ("first", "step", "count", "options"),
+    [
+        (date(2024, 1, 3), timedelta(days=1), 31, {}),
+        (datetime(2024, 5, 1, 8), timedelta(minutes=1), 481, {"cycle": "day"}),
+        (datetime(2024, 5, 1, 8), timedelta(minutes=1), 481, {}),
+        (datetime(2024, 5, 1, 8), timedelta(seconds=1), 121, {"cycle": "week"}),
+        (datetime(2024, 5, 1, 8), timedelta(minutes=15), 33, {"resolution": "15m"}),
+    ],
+)
+def test_times_spread_over_an_interval_whose_ends_are_round(first, step, count, options):
+    times = [first + number * step for number in range(count)]
+    log = pl.DataFrame({"source": "a", "destination": "b", "time": times, "weight": 30})
+    drawn = pl.concat(draw_twin(tricluster_cli.fit(log, weight="weight", effort=0.1, **options)))["time"]
+    assert drawn.unique().sort().diff().drop_nulls().to_list() == [step] * (count - 1)

@@ -11,7 +11,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading.options import nanoseconds_in
 from tricluster_cli.results import ResultData
+from tricluster_cli.results.time_coding import TICKS_PER_SECOND
 from tricluster_cli.simulation import BATCH_ROWS
 
 MOST_EDGES = 10**9 - 1  # numpy draws without replacement from no more
@@ -19,6 +21,8 @@ MOST_EDGES = 10**9 - 1  # numpy draws without replacement from no more
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
 _CYCLE_ORIGIN = datetime(2024, 1, 1)  # the Monday of a leap year
 _DAY_NANOSECONDS = 86_400 * 10**9
+_ROUND_STEPS = (_DAY_NANOSECONDS, 3600 * 10**9, 60 * 10**9, 10**9, 10**6, 10**3)
+_FEWEST_TIMES = 100
 Numbers = NDArray[np.int64]
 
 
@@ -106,19 +110,27 @@ class _Clock:
         self.start, self.end = start.to_physical().to_numpy(), end.to_physical().to_numpy()
         if self.period:
             self.end = np.where(self.end < self.start, self.end + self.period, self.end)
+        self.step = self._step(result.summary["options"].get("resolution"))
 
     def draw(self, intervals: NDArray[np.int32]) -> pl.Series:
         start, end = self.start[intervals], self.end[intervals]
         if self.type == pl.Float64:
             share = self.generator.random(len(intervals))
             return pl.Series(np.clip((1 - share) * start + share * end, start, end))
-        # A log in whole minutes gets a twin in whole minutes.
-        step = 1 if self.type == pl.Int64 and not self.period else self._finest_step()
-        times = step * self.generator.integers(start // step, end // step, endpoint=True)
+        times = self.step * self.generator.integers(start // self.step, end // self.step, endpoint=True)
         if not self.period:
             return pl.Series(times).cast(self.type)
         origin = pl.Series([_CYCLE_ORIGIN]).dt.epoch("ns")[0]
         return pl.Series(origin + times % self.period).cast(pl.Datetime("ns"))
 
-    def _finest_step(self) -> int:
-        return math.gcd(*self.start.tolist(), *self.end.tolist(), self.period) or 1
+    def _step(self, resolution: str | None) -> int:
+        """In ticks. A log in whole minutes gets a twin in whole minutes, but 08:00 to 16:00 is not one in hours."""
+        if not (self.period or self.type in (pl.Datetime, pl.Duration, pl.Time)):
+            return 1
+        tick = 10**9 // TICKS_PER_SECOND[getattr(self.type, "time_unit", "ns")]
+        starts, ends = self.start.tolist(), self.end.tolist()
+        divisor = math.gcd(*starts, *ends, self.period) * tick
+        if resolution is not None:
+            return max(math.gcd(divisor, nanoseconds_in(str(resolution))) // tick, 1)
+        coarsest = (sum(ends) - sum(starts)) * tick // _FEWEST_TIMES
+        return next((step // tick for step in _ROUND_STEPS if tick <= step <= coarsest and divisor % step == 0), 1)
