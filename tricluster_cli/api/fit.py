@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import time as clock
 from typing import TYPE_CHECKING, Literal
 
-from tricluster_cli.fitting.options import FitOptions, bytes_in
-from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
+from tricluster_cli.api.arguments import logs_in, options_among
+from tricluster_cli.fitting.options import FitOptions
+from tricluster_cli.reading.options import ReadOptions
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable
 
     import polars as pl
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def fit(
-    log: PathLike | Sequence[PathLike] | pl.DataFrame | pl.LazyFrame,
+    log: PathLike | Iterable[PathLike] | pl.DataFrame | pl.LazyFrame,
     *,
     source: str | int | None = None,
     destination: str | int | None = None,
@@ -57,13 +57,7 @@ def fit(
     from tricluster_cli.api.result import Result, as_result, load
     from tricluster_cli.fitting.job import Job, Observer
 
-    if isinstance(time_limit, str):
-        arguments["time_limit"] = nanoseconds_in(time_limit) / 1e9
-    if isinstance(memory_limit, str):
-        arguments["memory_limit"] = bytes_in(memory_limit)
-    if init is not None:
-        arguments["init"] = repr(init) if isinstance(init, Result) else os.fspath(init)
-    options = FitOptions(**{name: arguments[name] for name in FitOptions.__dataclass_fields__})
+    options = options_among(FitOptions, arguments | {"init": repr(init) if isinstance(init, Result) else init})
     earlier = init if init is None or isinstance(init, Result) else load(init)
-    job = Job(ReadOptions.among(arguments), options, earlier, Observer(), began)
-    return as_result(job.run([log] if isinstance(log, str | os.PathLike) else log))
+    job = Job(options_among(ReadOptions, arguments), options, earlier, Observer(), began)
+    return as_result(job.run(logs_in(log)))
