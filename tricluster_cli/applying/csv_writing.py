@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import polars as pl
 
-from tricluster_cli.applying.layout import as_text
+from tricluster_cli.applying.column_types import for_csv
 
 Guard = Callable[[pl.Series], pl.Series]
 
@@ -16,8 +16,7 @@ def write_csv(frames: Iterable[pl.DataFrame], stream: BinaryIO, separator: str, 
     """Each of `guards` rewrites all text, the header included."""
 
     def guarded(column: pl.Series) -> pl.Series:
-        if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
-            column = as_text(column)
+        column = for_csv(column)
         for guard in guards if column.dtype == pl.String else ():
             column = guard(column)
         return column

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import polars as pl
+
+from tricluster_cli.applying.column_types import ColumnType
 
 Columns = list[tuple[str, pl.Series]]
 _Key = tuple[str, int]  # a name in any case, and how often it came before in its file
@@ -15,7 +16,7 @@ _Key = tuple[str, int]  # a name in any case, and how often it came before in it
 class Layout:
     def __init__(self) -> None:
         self._names: dict[_Key, str] = {}
-        self._types: dict[_Key, pl.DataType] = {}
+        self._types: defaultdict[_Key, ColumnType] = defaultdict(ColumnType)
 
     @property
     def names(self) -> list[str]:
@@ -27,14 +28,14 @@ class Layout:
                 taken = {*self._names.values()}
                 spellings = (f"{name}_{number}" if number > 1 else name for number in range(1, len(taken) + 2))
                 self._names[key] = next(spelling for spelling in spellings if spelling not in taken)
-            self._types[key] = _common_type(self._types.get(key, pl.Null()), column.dtype)
+            self._types[key].learn(column)
 
     def arrange(self, columns: Columns, rows: int) -> list[pl.Series]:
         found = {key: column.alias("") for key, _, column in self._keyed(columns)}
         return [
-            _as_type(found[key], self._types[key]).alias(name)
+            self._types[key].convert(found[key]).alias(name)
             if key in found
-            else pl.Series(dtype=self._types[key]).clear(rows).alias(name)
+            else pl.Series(dtype=self._types[key].common).clear(rows).alias(name)
             for key, name in self._names.items()
         ]
 
@@ -50,35 +51,3 @@ class Layout:
 
     def _has_twins(self, name: str) -> bool:
         return (name.casefold(), 1) in self._names
-
-
-def _common_type(one: pl.DataType, other: pl.DataType) -> pl.DataType:
-    """One that loses nothing of either, which in the last resort is text."""
-    if other in (pl.Categorical, pl.Enum, pl.Int128, pl.UInt128):
-        other = pl.String()
-    if one == other or pl.Null in (one, other):
-        return other if one == pl.Null else one
-    if isinstance(one, pl.Datetime) and isinstance(other, pl.Datetime) and one.time_zone == other.time_zone:
-        return max(one, other, key=lambda dtype: ("ms", "us", "ns").index(dtype.time_unit))
-    if (one.is_numeric() and other.is_numeric()) or (one.is_nested() and one.base_type() == other.base_type()):
-        try:
-            common = pl.concat([pl.DataFrame(schema={"": dtype}) for dtype in (one, other)], how="vertical_relaxed")
-        except pl.exceptions.PolarsError:
-            return pl.String()
-        return pl.String() if common.dtypes[0] == pl.Int128 else common.dtypes[0]
-    return pl.String()
-
-
-def _as_type(column: pl.Series, dtype: pl.DataType) -> pl.Series:
-    return as_text(column) if dtype == pl.String else column.cast(dtype)
-
-
-def as_text(column: pl.Series) -> pl.Series:
-    if column.dtype.is_nested():
-        texts = [
-            None if value is None else json.dumps(value, ensure_ascii=False, default=str) for value in column.to_list()
-        ]
-        return pl.Series(column.name, texts, pl.String)
-    if column.dtype == pl.Binary:
-        return column.bin.encode("hex")
-    return column.dt.to_string("iso") if column.dtype == pl.Duration else column.cast(pl.String)

@@ -87,12 +87,13 @@ def apply(
 
 
 def _write(log: LabelledLog, stream: BinaryIO, suffix: str, spreadsheet: bool) -> None:
+    from tricluster_cli.applying.column_types import for_parquet
     from tricluster_cli.applying.csv_writing import Guard, write_csv
     from tricluster_cli.simulation.writing import write_parquet
     from tricluster_cli.spreadsheet import for_spreadsheet
 
     if suffix in _PARQUET:
-        write_parquet(log.frames(), stream)
+        write_parquet(map(for_parquet, log.frames()), stream)
         return
     guards: list[Guard] = [for_spreadsheet] if spreadsheet else []
     if stream.isatty():
