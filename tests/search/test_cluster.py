@@ -1,13 +1,18 @@
 """Dask, on a real scheduler with two worker processes on this machine."""
 
+import logging
 import socket
+import subprocess
+import sys
 import threading
 import time
 
 import pytest
 
 from tests.fits import assert_same_tables, planted
+from tests.publishing.folders import CHECKOUT
 from tricluster_cli import TriclusterError, fit, load
+from tricluster_cli.fitting.job import Job
 from tricluster_cli.search.plan import Plan
 
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
@@ -84,3 +89,36 @@ def test_an_unreachable_scheduler_is_a_clear_error(run, tmp_path):
     assert len(done.stderr.splitlines()) == 1
     assert f"{address} (--scheduler) cannot be reached" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("ending", ["time-limit", "lost"])
+def test_without_its_last_worker_a_fit_still_ends_as_told_and_quietly(ending, monkeypatch):
+    """Were the search to wait for a worker, it would end with an error, and not with its best model."""
+    monkeypatch.setattr("tricluster_cli.search.cluster.WORKER_SECONDS", 0.3 if ending == "lost" else 20)
+    supervise, glances = Job._supervise, []
+
+    def supervise_and_kill(job, search):
+        if search.leader.shape != (1, 1, 1):
+            glances.append(logging.getLogger("distributed.client").isEnabledFor(logging.ERROR))
+            worker.kill()
+        if len(glances) == 15 and ending == "time-limit":
+            job._deadline = time.monotonic()
+        return supervise(job, search)
+
+    monkeypatch.setattr(Job, "_supervise", supervise_and_kill)
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(**options) as cluster:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        worker = subprocess.Popen([*command, "--host=127.0.0.1", "--no-nanny", "--no-dashboard"], cwd=CHECKOUT)
+        try:
+            cluster.wait_for_workers(1, timeout=60)
+            logging.getLogger("distributed.client").setLevel(logging.WARNING)  # as Dask sets it
+            if ending == "lost":
+                with pytest.raises(TriclusterError, match="lost all its workers"):
+                    fit(LOG, effort=1e6, scheduler=cluster.scheduler_address)
+            else:
+                assert fit(LOG, effort=1e6, scheduler=cluster.scheduler_address).summary["stopped"] == ending
+        finally:
+            worker.kill()
+            worker.wait()
+    assert set(glances) == {False}

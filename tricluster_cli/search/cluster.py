@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
 import threading
 import time
 import uuid
 import weakref
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from tricluster_cli.engine.control import Stop
@@ -21,6 +22,7 @@ from tricluster_cli.version import VERSION
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 30  # how long a cluster may be without a worker
+GLANCE_SECONDS = 2  # between two looks at whether it has one
 RESENDS = 3
 
 
@@ -58,6 +60,21 @@ def _version() -> str:
     return VERSION
 
 
+def _silence_dask() -> None:
+    """Dask gives some of its loggers levels of their own, which their parent's does not override."""
+    for name in "asyncio", *logging.root.manager.loggerDict:
+        if name.partition(".")[0] in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+
+
+def _ends_within(future: Any, seconds: float) -> bool:
+    try:
+        future.exception(timeout=seconds)
+    except TimeoutError:
+        return False
+    return True
+
+
 class Cluster:
     """Connects at once, so that a wrong address is found before the log is read. `load` then sends the edges."""
 
@@ -66,11 +83,10 @@ class Cluster:
             import distributed
         except ImportError:
             raise TriclusterError('--scheduler needs Dask: install with pip install ".[cluster]".') from None
-        for name in "distributed", "tornado", "asyncio":
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+        _silence_dask()
         self._address, self._name = address, uuid.uuid4().hex
         self._sent = self._submitted = 0
-        self._stopped = False
+        self._stopped, self._give_up, self._resending = False, math.inf, threading.Lock()
         with self._explained("cannot be reached"):
             self._client: Any = distributed.Client(  # type: ignore[no-untyped-call]
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -85,7 +101,6 @@ class Cluster:
         except BaseException:
             self.close()
             raise
-        self._workers_seen = time.monotonic()
 
     def load(self, task: Task) -> None:
         self._task = task
@@ -94,35 +109,22 @@ class Cluster:
             self._edges = self._client.scatter(Shipment(self._name, task), broadcast=True, hash=False)
 
     def submit(self, unit: Unit) -> Pending:
+        """Dask's calls may block for as long as a worker is missing, so a thread makes them, and never the caller."""
         self._submitted += 1
-        priority, sent = -self._submitted, self._sent
+        future: Future[Outcome] = Future()
 
-        def start() -> Any:
-            with self._explained("was lost"):
-                return self._client.submit(Shipment.run, self._edges, unit, pure=False, priority=priority)
-
-        future = start()
+        def attend(priority: int) -> None:
+            try:
+                with self._explained("failed"):
+                    future.set_result(self._run(unit, priority))
+            except (TriclusterError, MemoryError) as failure:
+                future.set_exception(failure)
 
         def pending(seconds: float) -> Outcome | None:
-            nonlocal future, sent
-            with self._explained("failed"):
-                try:
-                    future.exception(timeout=max(seconds, 0.001))
-                    outcome: Outcome = future.result()
-                    return outcome
-                except TimeoutError:
-                    self._check_workers()
-                except CancelledError:  # every worker that held the edges has gone
-                    if self._stopped:
-                        return None
-                    if self._sent > RESENDS or self._client.status != "running":
-                        raise
-                    if sent == self._sent:
-                        self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
-                        self.load(self._task)
-                    future, sent = start(), self._sent
-            return None
+            ready = wait([future], seconds).done and not (self._stopped and future.exception())
+            return future.result() if ready else None
 
+        threading.Thread(target=attend, args=(-self._submitted,), daemon=True).start()
         return pending
 
     def stop(self) -> None:
@@ -136,13 +138,33 @@ class Cluster:
         with contextlib.suppress(Exception):
             self._client.close(timeout=1)
 
-    def _check_workers(self) -> None:
-        waited = time.monotonic() - self._workers_seen
-        if waited > 2 and not self._stopped:
-            if self._client.nthreads():
-                self._workers_seen = time.monotonic()
-            elif waited > WORKER_SECONDS:
-                raise TriclusterError(f"The Dask cluster at {self._address} has lost all its workers.")
+    def _run(self, unit: Unit, priority: int) -> Outcome:
+        while True:
+            edges = self._edges
+            try:
+                future = self._client.submit(Shipment.run, edges, unit, pure=False, priority=priority)
+                while not _ends_within(future, GLANCE_SECONDS):
+                    self._has_workers()
+                outcome: Outcome = future.result()
+                return outcome
+            except CancelledError:  # every worker that held the edges has gone
+                with self._resending:
+                    if edges is self._edges:
+                        if self._sent > RESENDS or self._client.status != "running":
+                            raise
+                        while not self._has_workers():
+                            time.sleep(0.2)
+                        self.load(self._task)
+
+    def _has_workers(self) -> bool:
+        """Raises once there has been none for too long, or nobody waits for them any more."""
+        if self._client.nthreads():
+            self._give_up = math.inf
+            return True
+        self._give_up = min(self._give_up, time.monotonic() + WORKER_SECONDS)
+        if self._stopped or time.monotonic() > self._give_up:
+            raise TriclusterError(f"The Dask cluster at {self._address} has lost all its workers.")
+        return False
 
     @contextlib.contextmanager
     def _explained(self, what: str) -> Iterator[None]:
