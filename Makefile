@@ -6,8 +6,9 @@ BUILD_INPUTS := pyproject.toml setup.py ext $(shell find ext -name '*.pyx' -o -n
 USER_TOOLS := .venv/installed-report
 DEV_TOOLS := .venv/installed-dev
 KHIOPS := .venv-khiops/installed
+USER_EXTRAS = $(shell $(BIN)/python -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*(f"--extra={name}" for name in extras if name != "dev"))')
 
-.PHONY: help demo test lint docs paper bench sanitize khiops clean
+.PHONY: help demo test lowest lint docs paper bench sanitize khiops clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
@@ -20,6 +21,13 @@ demo: $(USER_TOOLS) ## Fit the sample of US flights, show the result and write i
 
 test: $(DEV_TOOLS) ## Run the tests; ARGS goes to pytest
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# The checkout holds the compiled engine, so only the dependencies are installed.
+lowest: $(DEV_TOOLS) ## Try every command on the lowest declared version of each dependency
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -r pyproject.toml $(USER_EXTRAS)
+	$(BIN)/uv pip install --quiet --python .venv-lowest pytest
+	.venv-lowest/bin/python -m pytest tests/test_every_command.py
 
 lint: $(DEV_TOOLS) ## Check style, formatting and types
 	$(BIN)/ruff check .
@@ -42,7 +50,7 @@ sanitize: $(DEV_TOOLS) ## Run the engine's tests under AddressSanitizer and Unde
 khiops: $(KHIOPS) ## Install Khiops in .venv-khiops, for the export tests and the benchmark
 
 clean: ## Remove the environments, the compiled engine and out/
-	rm -rf .venv .venv-khiops build dist out *.egg-info
+	rm -rf .venv .venv-khiops .venv-lowest build dist out *.egg-info
 	find tricluster_cli -name '*.so' -delete
 
 $(BIN)/pip:

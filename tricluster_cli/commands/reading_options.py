@@ -14,7 +14,7 @@ from tricluster_cli.reading.options import CYCLES, INHERITED, OptionError, Overr
 Command = Callable[..., Any]
 
 
-class _Duration(click.ParamType[float]):
+class _Duration(click.ParamType):  # type: ignore[type-arg]  # generic only since click 8.4
     """Converts `90s`, `10m` or `1h30m` to seconds."""
 
     name = "duration"
