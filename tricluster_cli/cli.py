@@ -13,7 +13,9 @@ from typing import Any, NoReturn
 
 import click
 
+from tricluster_cli import machine
 from tricluster_cli.commands.terminal import tell
+from tricluster_cli.commands.watchdog import out_of_address_space, run_watched
 from tricluster_cli.errors import Interrupted, TriclusterError
 from tricluster_cli.search import SEARCH_THREADS
 from tricluster_cli.version import VERSION
@@ -54,7 +56,11 @@ def _exit_for(failure: BaseException) -> NoReturn:
     if isinstance(failure, Interrupted):
         tell(str(failure) or "Interrupted.")
         sys.exit(128 + failure.signal_number)
-    if isinstance(failure, OSError):
+    # A library's refused allocation may come wrapped in another error, which blames the file.
+    out_of_memory = isinstance(failure, MemoryError) or os.strerror(errno.ENOMEM) in str(failure)
+    if out_of_memory and (limit := machine.address_space()):
+        tell(out_of_address_space(limit))
+    elif isinstance(failure, OSError):
         _drop_pending_output()
         if failure.errno == errno.EPIPE:
             sys.exit(CLOSED_PIPE)
@@ -63,14 +69,16 @@ def _exit_for(failure: BaseException) -> NoReturn:
     elif isinstance(failure, MemoryError):
         tell("Error: out of memory. --resolution or --cycle makes a log smaller, and fewer --threads need less.")
     else:
-        tell(f"Error: {failure}")
+        doubt = " The memory that ulimit allows has run short, which may be the cause."
+        tell(f"Error: {failure}{doubt * machine.address_space_ran_short()}")
     sys.exit(1)
 
 
 def _drop_pending_output() -> None:
     """Python would otherwise try the failed write again as it exits, and complain."""
     try:
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -92,15 +100,22 @@ def tricluster() -> None:
     """
 
 
-def main() -> None:
+def main() -> NoReturn:
+    if (limit := machine.address_space()) and sys.stderr:
+        run_watched(_run, limit)
+    code = _run()
+    # Python would wait for a stopped unit of search, which may be seconds from its next look at the flag.
+    if any(thread.name.startswith(SEARCH_THREADS) for thread in threading.enumerate()):
+        os._exit(code)
+    sys.exit(code)
+
+
+def _run() -> int:
     for number in signal.SIGINT, signal.SIGTERM:
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, _interrupt)
     try:
-        tricluster(prog_name="tricluster")
+        tricluster.main(prog_name="tricluster")
     except SystemExit as ending:
-        # Python would wait for a stopped unit of search, which may be seconds from its next look at the flag.
-        if any(thread.name.startswith(SEARCH_THREADS) for thread in threading.enumerate()):
-            _drop_pending_output()
-            os._exit(ending.code if isinstance(ending.code, int) else 1)
-        raise
+        _drop_pending_output()
+        return ending.code if isinstance(ending.code, int) else 1

@@ -5,11 +5,15 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+import resource
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
 PROCESS = Path("/proc/self")
+_MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
+_LARGEST_LIBRARY = 256 << 20
 
 
 def cores() -> int:
@@ -25,10 +29,24 @@ def memory() -> int:
     """The machine's memory in bytes, or its container's if that is less."""
     available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     for group in _control_groups("memory"):
-        for limit in _words(group / "memory.max") + _words(group / "memory.limit_in_bytes"):
+        for limit in (word for name in _MEMORY_LIMITS for word in _words(group / name)):
             if limit.isdigit():
                 available = min(available, int(limit))
     return available
+
+
+def address_space() -> int | None:
+    """The bytes that `ulimit -v` and `-d` allow, if there is such a limit. Only Linux enforces them."""
+    limits = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
+    return min(limits - {resource.RLIM_INFINITY}, default=None) if sys.platform == "linux" else None
+
+
+def address_space_ran_short() -> bool:
+    """Whether it has come so near its limit that a library may have failed to load, or a thread to start."""
+    limit, status = address_space(), _words(PROCESS / "status")
+    if limit is None or "VmPeak:" not in status:
+        return False
+    return int(status[status.index("VmPeak:") + 1]) * 1024 > limit - _LARGEST_LIBRARY
 
 
 def memory_in_use() -> int:
@@ -52,7 +70,9 @@ def _control_groups(controller: str) -> Iterator[Path]:
             _, controllers, name = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
                 group = Path(name.lstrip("/"))
-                yield from (CGROUPS / controllers / level for level in (group, *group.parents))
+                # The kernel may say cpuacct,cpu of a folder that is named cpu,cpuacct, or just cpu.
+                names = {controllers, ",".join(sorted(controllers.split(","))), controllers and controller}
+                yield from (CGROUPS / root / level for root in names for level in (group, *group.parents))
 
 
 def _words(path: Path) -> list[str]:

@@ -45,3 +45,15 @@ def test_a_tight_limit_costs_threads_before_it_refuses():
 @pytest.mark.parametrize(("text", "size"), [("500MB", 5 * 10**8), ("2g", 2 * 10**9), ("1.5 GiB", 3 * 2**29), ("9", 9)])
 def test_sizes(text, size):
     assert bytes_in(text) == size
+
+
+def test_a_throttle_on_memory_counts_as_a_limit(container):
+    container({"cgroup": "0::/ours\n", "ours/memory.max": "max\n", "ours/memory.high": "70000000\n"})
+    assert machine.memory() == 70_000_000
+
+
+@pytest.mark.parametrize("folder", ["cpu,cpuacct", "cpuacct,cpu", "cpu"])
+def test_controllers_may_be_named_in_any_order(container, folder):
+    container({"cgroup": "3:cpuacct,cpu:/x\n"})
+    container({f"{folder}/x/cpu.cfs_quota_us": "300000", f"{folder}/x/cpu.cfs_period_us": "100000"})
+    assert machine.cores() == 3

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from tricluster_cli import machine
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.options import FitOptions
@@ -11,15 +13,20 @@ PROGRAM = 80_000_000
 PER_EDGE = 80
 PER_EDGE_AND_THREAD = 30
 PER_GREEDY_EDGE = 500
+_BY_OPTION = "--memory-limit is"
 
 
 class MemoryGuard:
     def __init__(self, options: FitOptions, counts_whole_process: bool) -> None:
         """In a notebook, what the process held before the fit is not the fit's."""
-        available = machine.memory()
-        self._by_option = options.memory_limit is not None and options.memory_limit <= available
-        self._limit = min(available, options.memory_limit or available)
-        self._before = machine.memory_in_use() if self._by_option and not counts_whole_process else 0
+        limits = {
+            _BY_OPTION: options.memory_limit,
+            "this machine or container has": machine.memory(),
+            "ulimit allows": machine.address_space(),
+        }
+        self._source = min(limits, key=lambda source: limits[source] or math.inf)
+        self._limit = limits[self._source] or 0
+        self._before = machine.memory_in_use() if self._source == _BY_OPTION and not counts_whole_process else 0
         self._per_edge = PER_EDGE + (PER_GREEDY_EDGE if options.search == "greedy" else 0)
 
     def check(self, doing: str) -> None:
@@ -34,9 +41,8 @@ class MemoryGuard:
         return min(threads, (self._limit - shared) // each)
 
     def _refusal(self, need: str) -> TriclusterError:
-        source = "--memory-limit is" if self._by_option else "this machine or container has"
         return TriclusterError(
-            f"Not enough memory: {need}, and {source} {_megabytes(self._limit)}. "
+            f"Not enough memory: {need}, and {self._source} {_megabytes(self._limit)}. "
             "Rounding the times (--resolution 1h) or folding them (--cycle day) leaves fewer distinct edges."
         )
 
