@@ -1,4 +1,6 @@
 import itertools
+import os
+import threading
 
 import pytest
 
@@ -19,6 +21,24 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def pipe(tmp_path):
+    def named_pipe(content):
+        path = tmp_path / f"pipe{len(list(tmp_path.iterdir()))}"
+        os.mkfifo(path)
+
+        def feed():
+            try:
+                path.write_bytes(content)
+            except BrokenPipeError:
+                return
+
+        threading.Thread(target=feed, daemon=True).start()
+        return path
+
+    return named_pipe
 
 
 @pytest.fixture

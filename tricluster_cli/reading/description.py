@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from tricluster_cli.edge_log import EdgeLog
 
-_FORMATS = {"csv": "text", "jsonl": "JSON Lines", "parquet": "Parquet", "frame": "a frame"}
+_FORMATS = {
+    "csv": "text",
+    "jsonl": "JSON Lines",
+    "json": "JSON",
+    "arrow": "Arrow",
+    "xlsx": "Excel",
+    "parquet": "Parquet",
+    "frame": "a frame",
+}
 _SEPARATORS = {",": "commas", "\t": "tabs", " ": "spaces", ";": "semicolons"}
 _UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _REASONS = {

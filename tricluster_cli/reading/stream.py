@@ -16,12 +16,13 @@ import polars as pl
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits, values
-from tricluster_cli.reading.bytes.inputs import NoSecondReading, Tick, find_inputs
+from tricluster_cli.reading.bytes.finding import find_inputs
+from tricluster_cli.reading.bytes.inputs import NoSecondReading, Tick
 from tricluster_cli.reading.columns.choice import Choice, all_names, choose_columns
 from tricluster_cli.reading.formats.frames import FrameTable
-from tricluster_cli.reading.formats.opening import open_table
+from tricluster_cli.reading.formats.opening import hinting, open_table
 from tricluster_cli.reading.options import EDGE_ROLES, ReadOptions
-from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
+from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, repeated_files, shown
 from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
 from tricluster_cli.reading.times.reader import TimeReader
 from tricluster_cli.reading.usual_form import open_as_usual
@@ -60,11 +61,11 @@ def open_log(
         else:
             paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
             names = [os.fsencode(path).decode(errors="backslashreplace") for path in paths]
-            found = (
-                open_as_usual(partial(open_table, source, tick=tick, cleanup=cleanup), options, earlier or {})
-                for source in find_inputs(paths, tick, cleanup, twice)
-            )
-            tables = [table for table in found if table]
+            sources, tables = find_inputs(paths, tick, cleanup, twice), []
+            cleanup.enter_context(hinting(sources, tables))
+            for source in sources:
+                opener = partial(open_table, source, tick=tick, cleanup=cleanup)
+                tables += filter(None, [open_as_usual(opener, options, earlier or {})])
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
@@ -229,10 +230,7 @@ class LogStream:
         self._total_weight += int(counts.sum())
 
     def _doubts(self) -> Iterator[str]:
-        files = Counter(os.path.normpath(table.name) for table, _ in self.tables)
-        yield from (
-            f"{name} is given {count} times, and counts each time." for name, count in files.items() if count > 1
-        )
+        yield from repeated_files([table for table, _ in self.tables])
         yield from filter(None, (table.doubt() for table, _ in self.tables))
 
     def provenance(self) -> dict[str, Any]:

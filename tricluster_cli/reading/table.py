@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -42,6 +42,7 @@ class Table:
     def __init__(self, name: str, partition: dict[str, str | None]) -> None:
         self.name = name
         self.partition = partition
+        self.identity: Hashable = name  # the same for one file under two names
         self.names: list[str] = []
         self.has_header = True
         self.sample: list[list[str]] = []  # the first rows of a text table
@@ -54,12 +55,31 @@ class Table:
         """Gives the `used` columns, or all of them if `whole`."""
         raise NotImplementedError
 
+    def tiers(self) -> list[Sequence[int]]:
+        """The positions among which a role is looked for by name: in the first of these that has a candidate."""
+        return [range(len(self.names))]
+
     def doubt(self) -> str | None:
         """After reading: a guess that changes no edge, but that the user should hear of."""
         return None
 
+    def hint(self, error: str) -> str:
+        """Sentences for the end of an error about this table, where a guess about its form may be the cause."""
+        return ""
+
     def place(self, line: int) -> str:
         return f"{self.name}, {self.row_word} {line}"
+
+
+def repeated_files(tables: Iterable[Table]) -> Iterator[str]:
+    """A warning for each file that is read more than once, under whatever names."""
+    names: dict[Hashable, list[str]] = {}
+    for table in tables:
+        names.setdefault(table.identity, []).append(table.name)
+    for first, *others in names.values():
+        if others:
+            alias = next((f" (also as {other})" for other in others if other != first), "")
+            yield f"{first} is given {len(others) + 1} times{alias}, and counts each time."
 
 
 def check_width(name: str, columns: int) -> None:
@@ -76,6 +96,10 @@ def shown(value: object) -> str:
 def listed(names: Iterable[str]) -> str:
     entries = [f"{position} {shown(name)}" for position, name in enumerate(names, 1)]
     return ", ".join(entries[:40]) + (f" and {len(entries) - 40:,} more" if len(entries) > 40 else "")
+
+
+def some_of(names: Sequence[str]) -> str:
+    return ", ".join(map(shown, names[:10])) + (f" and {len(names) - 10:,} more" if len(names) > 10 else "")
 
 
 def mask_of(condition: pl.Series) -> Mask:

@@ -1,4 +1,4 @@
-"""Compression, Parquet, folders, pipes and the limits."""
+"""Compression, folders, pipes and the limits."""
 
 import bz2
 import gzip
@@ -6,19 +6,21 @@ import io
 import lzma
 import os
 import shutil
-import threading
 from collections import namedtuple
-from datetime import date, datetime, time
+from datetime import date
 
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import tricluster_cli
+from tests.reading.formats.writers import parquet
 from tests.reading.logs import edges_of, read
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import ReadOptions, limits, read_log, warning
 from tricluster_cli.reading.bytes import inputs
+from tricluster_cli.reading.bytes.compression import zstd
 
 TEXT = b"src,dst,ts\n" + b"".join(b"a%d,b,%d\n" % (row % 7, row * row) for row in range(30_000))
 COMPRESSORS = {
@@ -27,30 +29,6 @@ COMPRESSORS = {
     "xz": lambda data: lzma.compress(data, preset=0),
     "zstd": lambda data: pa.compress(data, "zstd", asbytes=True),
 }
-
-
-def parquet(table, **options):
-    buffer = io.BytesIO()
-    pq.write_table(pa.table(table), buffer, **options)
-    return buffer.getvalue()
-
-
-@pytest.fixture
-def pipe(tmp_path):
-    def named_pipe(content):
-        path = tmp_path / f"pipe{len(list(tmp_path.iterdir()))}"
-        os.mkfifo(path)
-
-        def feed():
-            try:
-                path.write_bytes(content)
-            except BrokenPipeError:
-                return
-
-        threading.Thread(target=feed, daemon=True).start()
-        return path
-
-    return named_pipe
 
 
 @pytest.mark.parametrize("kind", COMPRESSORS)
@@ -71,14 +49,6 @@ def test_a_truncated_or_damaged_member_is_never_taken_for_the_end(write, kind):
         read(write(first + b"?" + second[1:]), skip_bad_rows=True)
 
 
-def test_parquet_from_a_file_a_pipe_or_gzip(write, pipe):
-    data = parquet({"src": ["a"], "dst": [7], "ts": [1]})
-    for path in write(data), pipe(data), write(gzip.compress(data)):
-        assert edges_of(read(path)) == {("a", "7", 1): 1}
-    with pytest.raises(TriclusterError, match="truncated or damaged"):
-        read(write(data[:-5]))
-
-
 def test_a_folder_of_unlike_files_is_one_log(write, tmp_path):
     write(parquet({"src": pa.array([1], pa.int8()), "dst": [2], "ts": pa.array([5], pa.int32())}), "log/a.parquet")
     write(parquet({"TS": [5.0, 6.0], "Dst": ["2", "2"], "SRC": [1.0, float("nan")], "x": [[1], []]}), "log/b.parquet")
@@ -88,6 +58,43 @@ def test_a_folder_of_unlike_files_is_one_log(write, tmp_path):
     log = read(tmp_path / "log")
     assert edges_of(log) == {("1", "2", 5): 3}
     assert log.provenance["rows_left_out"] == {"empty_source": 1}
+
+
+def test_zstd_with_a_long_window(write):
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 28})
+    assert edges_of(read(write(packer.compress(TEXT) + packer.flush()))) == edges_of(read(write(TEXT)))
+
+
+def test_a_cut_second_frame_keeps_the_rows_of_the_first(write):
+    log = read(write(zstd.compress(b"a,b,1\n" * 1500) + zstd.compress(TEXT)[:200]), skip_bad_rows=True)
+    assert (edges_of(log), log.provenance["rows_left_out"]) == ({("a", "b", 1): 1500}, {"truncated_file": 1})
+
+
+def test_results_and_notes_in_a_folder_are_no_logs(write, tmp_path):
+    write("a,b,1\n", "logs/a.csv")
+    write('{"src":"c","dst":"d","ts":2}\n', "other/summary.json")
+    write("All our trips.", "logs/README.txt")
+    result = tricluster_cli.fit(tmp_path / "logs")
+    result.save(tmp_path / "logs/model")
+    write("<html>", "logs/model/report.html")
+    write("x,y,3\n", "logs/export/sources.csv")
+    write("", "logs/export/.tricluster-export")
+    assert edges_of(read(tmp_path / "logs")) == {("a", "b", 1): 1}
+    archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path, "logs")
+    assert edges_of(read(archive)) == {("a", "b", 1): 1}
+    assert edges_of(read(tmp_path / "other")) == {("c", "d", 2): 1}
+    result.save(tmp_path / "model")
+    with pytest.raises(TriclusterError, match=r"holds no log.*results are skipped"):
+        read(tmp_path / "model")
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_a_file_under_two_names_is_pointed_out(write, tmp_path, link):
+    path = write("a,b,1\n", "logs/a.csv")
+    write("a,b,1\n", "logs/copy.csv")
+    assert warning(read(tmp_path / "logs")) is None
+    link(path, tmp_path / "logs/latest.csv")
+    assert f"a.csv is given 2 times (also as {tmp_path}/logs/latest.csv)" in warning(read(tmp_path / "logs"))
 
 
 def test_a_file_that_lacks_a_column_is_named(write):
@@ -115,27 +122,6 @@ def test_names_are_no_patterns(write):
     assert edges_of(read(lines, source="*", destination="^x$")) == {("a", "b", 1): 1}
 
 
-def test_a_fixed_offset_in_parquet_keeps_its_clock(write, capfd):
-    path = write(parquet({"src": ["a"], "dst": ["b"], "ts": pa.array([0], pa.timestamp("s", "+05:30"))}))
-    assert read(path, cycle="day").times.to_list() == [time(5, 30)]
-    assert read(path).times.to_physical().to_list() == [0]
-    assert capfd.readouterr().err == ""
-
-
-def test_the_year_9999_in_a_spark_timestamp(write):
-    table = {"src": ["a"], "dst": ["b"], "ts": [datetime(9999, 12, 31)]}
-    path = write(parquet(table, use_deprecated_int96_timestamps=True, store_schema=False))
-    assert read(path).times.to_list() == [datetime(9999, 12, 31)]
-
-
-def test_a_huge_row_group_is_read_in_batches_too(write, monkeypatch):
-    path = write(
-        parquet({"ts": [1, 2, 2], "x": [0, 0, 0], "dst": pa.array(["b"] * 3).dictionary_encode(), "src": [7] * 3})
-    )
-    monkeypatch.setattr("tricluster_cli.reading.formats.frames._LARGEST_GROUP_ROWS", 2)
-    assert edges_of(read(path)) == {("7", "b", 1): 1, ("7", "b", 2): 2}
-
-
 def test_unusual_id_types():
     frame = pl.DataFrame({"src": [b"\xff\x01", b"a"], "dst": pl.Series(["x", "y"], dtype=pl.Categorical), "ts": 1})
     assert set(edges_of(read(frame.lazy()))) == {("0xff01", "x", 1), ("a", "y", 1)}
@@ -145,7 +131,11 @@ def test_unusual_id_types():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"PK\3\4 log.csv", "zip archive"), (b"<!DOCTYPE html>", "web page"), (b'[{"a":1}]', "JSON Lines")],
+    [
+        (b"\xd0\xcf\x11\xe0", "old or encrypted Excel"),
+        (b"<!DOCTYPE html>", "web page"),
+        (b'[["a","b",1]]', "array of arrays"),
+    ],
 )
 def test_other_files_are_named_for_what_they_are(write, content, message):
     with pytest.raises(TriclusterError, match=message):

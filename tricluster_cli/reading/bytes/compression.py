@@ -6,12 +6,19 @@ import bz2
 import gzip
 import lzma
 import re
+import sys
 import zlib
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
 from typing import BinaryIO
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.bytes.inputs import Input
+from tricluster_cli.reading.bytes.inputs import Copy, Input
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 _SIGNATURES = {
     "gzip": rb"\x1f\x8b",
@@ -19,17 +26,37 @@ _SIGNATURES = {
     "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)",
     "xz": rb"\xfd7zXZ\x00",
 }
-_XZ_MEMORY_BYTES = 512 << 20
+_Decompressor = bz2.BZ2Decompressor | lzma.LZMADecompressor | zstd.ZstdDecompressor
+_DECOMPRESSORS: dict[str, Callable[[], _Decompressor]] = {
+    "bz2": bz2.BZ2Decompressor,
+    "xz": lambda: lzma.LZMADecompressor(memlimit=512 << 20),
+    # The widest window that `zstd --long` writes.
+    "zstd": lambda: zstd.ZstdDecompressor(options={zstd.DecompressionParameter.window_log_max: 31}),
+}
 
 
 class Truncated(TriclusterError):
-    """A compressed stream ends too early. What came before is sound."""
+    """The data ends too early. What came before is sound."""
 
 
-def compression_of(source: Input) -> str | None:
+def peek(source: Input) -> tuple[str | None, bytes]:
+    """The compression, and the first bytes under it."""
     with source.open() as stream:
-        start = stream.read(10)
-    return next((name for name, signature in _SIGNATURES.items() if re.match(signature, start)), None)
+        start = stream.read(4096)
+    compression = next((name for name, signature in _SIGNATURES.items() if re.match(signature, start)), None)
+    if compression:
+        with closing(chunks_of(source, compression, 4096)) as chunks, suppress(Truncated):
+            start = next(chunks)
+    return compression, start
+
+
+def seekable(source: Input, compression: str | None) -> Input:
+    if source.can_seek and compression is None:
+        return source
+    try:
+        return Copy(source, chunks_of(source, compression, 1 << 20))
+    except Truncated as failure:
+        raise TriclusterError(f"{source.name}: {failure}.") from None
 
 
 def chunks_of(source: Input, compression: str | None, size: int) -> Generator[bytes]:
@@ -47,10 +74,10 @@ def chunks_of(source: Input, compression: str | None, size: int) -> Generator[by
                 if held >= size:
                     yield b"".join(pieces)
                     pieces, held = [], 0
-        except (EOFError, OSError, zlib.error, lzma.LZMAError) as failure:
+        except (EOFError, OSError, zlib.error, lzma.LZMAError, zstd.ZstdError) as failure:
             if isinstance(failure, OSError) and failure.errno:
                 raise
-            if not isinstance(failure, EOFError) and "Truncated" not in str(failure):
+            if not isinstance(failure, EOFError):
                 raise TriclusterError(f"{source.name}: the {compression} data is damaged ({failure}).") from None
             yield b"".join(pieces)
             raise Truncated(f"the {compression} data is truncated") from None
@@ -61,19 +88,10 @@ def _decompressed(stream: BinaryIO, compression: str, size: int) -> Iterator[byt
     if compression == "gzip":
         unzipped = gzip.GzipFile(fileobj=stream)
         return iter(lambda: unzipped.read1(size), b"")
-    if compression == "zstd":
-        import pyarrow as pa
-
-        expanded = pa.CompressedInputStream(stream, "zstd")
-        return iter(lambda: expanded.read(min(size, 1 << 16)), b"")
-    if compression == "bz2":
-        return _members(stream, bz2.BZ2Decompressor, size)
-    return _members(stream, lambda: lzma.LZMADecompressor(memlimit=_XZ_MEMORY_BYTES), size)
+    return _members(stream, _DECOMPRESSORS[compression], size)
 
 
-def _members(
-    stream: BinaryIO, start: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor], size: int
-) -> Iterator[bytes]:
+def _members(stream: BinaryIO, start: Callable[[], _Decompressor], size: int) -> Iterator[bytes]:
     """BZ2File and LZMAFile take a damaged second member for trailing rubbish, and drop the rest in silence."""
     data = b""
     while data or (data := stream.read(1 << 16)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
@@ -45,18 +45,38 @@ class Text:
             self.encoding = _unmarked_utf16(start) or self.encoding
         self._guessing = self.encoding is None
         self.doubt: str | None = None
+        self.into_lines: Callable[[Iterator[bytes]], Iterator[bytes]] = _with_line_feeds
+        self.line_word = "line"
+
+    def place(self, line: int) -> str:
+        return f"{self.source.name}, {self.line_word} {line}"
+
+    def form(self) -> dict[str, str | None]:
+        return {"compression": self.compression or self.source.archive, "encoding": self.encoding or "utf-8"}
+
+    def hint(self, error: str) -> str:
+        """For an error that shows text which a wrong guess of the code page would have garbled."""
+        guessed = self._guessing and self.encoding == "cp1252" and "--encoding" not in error
+        if guessed and not error.replace(self.source.name, "").isascii():
+            return " The file is not UTF-8, and was read as Windows-1252: --encoding names another code page."
+        return ""
+
+    def decoded(self, start: bytes) -> str:
+        """The first bytes, well enough to recognise a format."""
+        wide = self.encoding if self.encoding in dict(_MARKS).values() else None
+        return start.decode(wide or "utf-8", "replace").lstrip("\ufeff")
 
     def blocks(self, size: int) -> Generator[Block]:
         line, rest = 1, b""
         faults: list[Fault] = []
         with closing(chunks_of(self.source, self.compression, size)) as chunks:
             try:
-                for chunk in _with_line_feeds(self._transcoded(chunks)):
+                for chunk in self.into_lines(self._transcoded(chunks)):
                     self._tick()
                     end = chunk.rfind(b"\n") + 1
                     if len(rest) + (chunk.find(b"\n") if end else len(chunk)) > limits.LINE_BYTES:
                         raise TriclusterError(
-                            f"{self.source.name}, line {line}: longer than {limits.LINE_BYTES >> 20} MB, the limit. "
+                            f"{self.place(line)}: longer than {limits.LINE_BYTES >> 20} MB, the limit. "
                             f"It starts with {shown(rest or chunk)}."
                         )
                     if not end:
@@ -115,7 +135,7 @@ class Text:
             self.encoding = "utf-8"
             return text
         raise TriclusterError(
-            f"{self.source.name}, line {line + found[0]}: {shown(found[1])} is UTF-8, but earlier lines are not. "
+            f"{self.place(line + found[0])}: {shown(found[1])} is UTF-8, but earlier lines are not. "
             "Convert the file to one encoding, or name it with --encoding."
         )
 

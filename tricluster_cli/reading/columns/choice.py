@@ -92,8 +92,8 @@ def _choose_by_name(table: Table, choice: Choice) -> None:
         if role in choice:
             continue
         partner = choice.get("destination" if role == "source" else "source")
-        for count in len(table.names), len(names):  # a partition's key only where the file has no such column
-            free = {position: names[position] for position in range(count) if position not in choice.values()}
+        for tier in *table.tiers(), range(len(names)):  # a partition's key only where the file has no such column
+            free = {position: names[position] for position in tier if position not in choice.values()}
             if role == "time":
                 found = time_candidates(free)
             else:

@@ -25,33 +25,25 @@ from tricluster_cli.reading.formats.records import (
     only,
     with_single_spaces,
 )
+from tricluster_cli.reading.formats.text_table import TextTable
 from tricluster_cli.reading.options import SPACES
-from tricluster_cli.reading.table import Fault, Mask, Rows, Table, mask_of, shown
+from tricluster_cli.reading.table import Fault, Mask, Rows, mask_of, shown
 from tricluster_cli.reading.times.layouts import looks_like_time
 
 _STAND_INS = bytes(range(0x1F, 0x0D, -1)) + bytes(range(1, 9))  # for a separator of several bytes
 
 
-class DelimitedTable(Table):
+class DelimitedTable(TextTable):
     def __init__(self, text: Text, dialect: Dialect, tick: Tick) -> None:
-        super().__init__(text.source.name, text.source.partition)
-        self.text, self.dialect, self.tick = text, dialect, tick
+        super().__init__(text)
+        self.dialect, self.tick = dialect, tick
         self.has_header = dialect.header is not None
         self.names = dialect.header or [f"column_{position + 1}" for position in range(dialect.width)]
         self.names = self.names[: dialect.width - dialect.trailing_separator]
         self.sample = dialect.sample
 
     def form(self) -> dict[str, Any]:
-        return {
-            "format": "csv",
-            "compression": self.text.compression,
-            "encoding": self.text.encoding or "utf-8",
-            "separator": self.dialect.separator,
-            "header": self.has_header,
-        }
-
-    def doubt(self) -> str | None:
-        return self.text.doubt
+        return {"format": "csv", **self.text.form(), "separator": self.dialect.separator, "header": self.has_header}
 
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         wanted = list(range(len(self.names))) if whole else used

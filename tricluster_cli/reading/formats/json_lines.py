@@ -1,10 +1,11 @@
-"""Reads JSON Lines: one object a line, whose keys are the columns."""
+"""Reads JSON with one object a line. Its keys are the columns, and after them come the inner keys, as `a.b`."""
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -12,92 +13,106 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading import limits
 from tricluster_cli.reading.bytes import lines
 from tricluster_cli.reading.bytes.lines import Block, Text
-from tricluster_cli.reading.table import Fault, Integers, Rows, Table, check_width, mask_of, shown
+from tricluster_cli.reading.formats import json_values
+from tricluster_cli.reading.formats.json_values import Irregular, Keys, Record, record_in, with_whole_characters
+from tricluster_cli.reading.formats.text_table import TextTable
+from tricluster_cli.reading.table import Fault, Rows, check_width, mask_of, shown
+
+_SAMPLE_RECORDS = 1000
 
 
-def _object_in(line: bytes | str) -> dict[str, Any] | None:
-    try:
-        value = json.loads(line)
-        json.dumps(value, ensure_ascii=False, allow_nan=False).encode()  # NaN and half characters are not JSON
-    except (ValueError, RecursionError):
-        return None
-    return value if isinstance(value, dict) else None
+def is_json_lines(sample: list[tuple[int, bytes]], has_separator: bool) -> bool:
+    """A separator that was given may be meant for other files, but then a line must be valid to count."""
+    alike = [line for _, line in sample[:3] if re.match(rb'\s*\{\s*"[^"]*"\s*:.*\}\s*$', line)]
+    return any(not has_separator or record_in(line.decode()) for line in alike)
 
 
-def is_json_lines(sample: list[tuple[int, bytes]]) -> bool:
-    return any(re.match(rb'\s*\{\s*"[^"]*"\s*:.*\}\s*$', line) for _, line in sample[:3])
+class JsonTable(TextTable):
+    def __init__(self, text: Text, sample: list[tuple[int, bytes]], is_document: bool) -> None:
+        super().__init__(text)
+        self._format, self.row_word = "json" if is_document else "jsonl", text.line_word
+        first_lines = with_whole_characters(pl.Series([line.decode() for _, line in sample[:_SAMPLE_RECORDS]]))
+        records = list(filter(None, map(record_in, first_lines)))
+        self._paths: list[Keys] = list(dict.fromkeys((key,) for record in records for key in record))
+        check_width(self.name, len(self._paths))
+        if not self._paths:
+            raise TriclusterError(f"{self.place(sample[0][0])}: {shown(sample[0][1])} is not a JSON object with keys.")
+        self._lists: set[Keys] = set()  # of objects
+        own = {key for (key,) in self._paths}
+        inner = dict.fromkeys(path for path in self._leaves(records, ()) if ".".join(path) not in own)
+        self._own = len(own)
+        self._paths += itertools.islice(inner, limits.COLUMNS - len(own))
+        self.names = [".".join(path) for path in self._paths]
 
+    def tiers(self) -> list[Sequence[int]]:
+        """A plain key before an inner one, and an inner one before the object that holds it."""
+        holders = {path[:1] for path in self._paths[self._own :]}
+        plain = [position for position, path in enumerate(self._paths) if path not in holders]
+        return [[position for position in plain if position < self._own], plain]
 
-class JsonLinesTable(Table):
-    def __init__(self, text: Text, sample: list[tuple[int, bytes]]) -> None:
-        super().__init__(text.source.name, text.source.partition)
-        self.text = text
-        self.names = list(dict.fromkeys(key for _, line in sample[:1000] for key in _object_in(line) or ()))
-        check_width(self.name, len(self.names))
-        if not self.names:
-            raise TriclusterError(f"{self.place(sample[0][0])}: {shown(sample[0][1])} is not a JSON object.")
+    def _leaves(self, values: Iterable[Any], path: Keys) -> Iterator[Keys]:
+        for value in values:
+            if isinstance(value, list):
+                if any(isinstance(item, dict) for item in value):
+                    self._lists.add(path)
+                yield from self._leaves(value, path)
+            elif isinstance(value, dict) and len(path) < limits.JSON_DEPTH:
+                for key, item in value.items():
+                    yield from self._leaves([item], (*path, key))
+            elif value is not None:
+                yield path
 
     def form(self) -> dict[str, Any]:
-        return {"format": "jsonl", "compression": self.text.compression, "encoding": self.text.encoding or "utf-8"}
-
-    def doubt(self) -> str | None:
-        return self.text.doubt
+        return {"format": self._format, **self.text.form()}
 
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
+        self._check_lists([self._paths[position] for position in used])
         with closing(self.text.blocks(lines.BLOCK_BYTES)) as blocks:
             for block in blocks:
                 yield self._rows(block, used, whole)
 
+    def _check_lists(self, paths: list[Keys]) -> None:
+        """The items of one list belong together. As lists of ids, every source would meet every destination."""
+        for holder in sorted(self._lists):
+            if sum(path[: len(holder)] == holder for path in paths) > 1:
+                steps = "".join(f".{json.dumps(key, ensure_ascii=False)}" for key in holder)
+                raise TriclusterError(
+                    f"{self.name}: the rows are the items of {shown('.'.join(holder))}. "
+                    f"Take them out: jq -c '{steps}[]' FILE | tricluster ... -"
+                )
+
     def _rows(self, block: Block, used: list[int], whole: bool) -> Rows:
         texts = pl.Series([block.text[:-1].decode()]).str.split("\n").explode().str.strip_chars()
         filled = mask_of(texts != "")
-        texts, numbers = texts.filter(filled), np.flatnonzero(filled) + block.first_line
-        faults = list(block.faults)
+        texts = with_whole_characters(texts.filter(filled))
+        rows = Rows({}, np.flatnonzero(filled) + block.first_line, list(block.faults))
+        paths = [self._paths[position] for position in used]
         try:
-            rows = self._parsed_rows(texts, numbers, used, whole)
-        except pl.exceptions.PolarsError:
-            texts, numbers = _sound_lines(texts, numbers, faults)
-            try:
-                rows = self._parsed_rows(texts, numbers, used, whole)
-            except pl.exceptions.PolarsError as failure:
-                reason = shown(str(failure).partition("\n")[0])
-                raise TriclusterError(f"{self.place(block.first_line)} or later: unreadable JSON: {reason}.") from None
-        rows.faults = faults
-        return rows
-
-    def _parsed_rows(self, texts: pl.Series, numbers: Integers, used: list[int], whole: bool) -> Rows:
-        keys = [self.names[position] for position in used]
-        # Numbers are read as they are written: as floats, 5379.10 would be 5379.1 and nanoseconds would be lost.
-        spellings = {pl.escape_regex(json.dumps(key, ensure_ascii=plain)) for key in keys for plain in (True, False)}
-        number = r"-?[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)"
-        quoted = texts.str.replace_all(rf"((?:{'|'.join(spellings)})\s*:\s*)({number})", '${1}"${2}"')
-        frame = _parsed(quoted, dict.fromkeys(keys, pl.String))
-        columns = {position: column.alias("") for position, column in zip(used, frame.get_columns(), strict=True)}
-        rows = Rows(columns, numbers)
+            columns = json_values.texts_of_lines(texts, paths)
+            others = json_values.typed_of_lines(texts) if whole else {}
+        except Irregular:
+            records = _sound_records(texts, rows)
+            columns = [json_values.texts_of_records(records, path) for path in paths]
+            check_width(self.name, len({key for record in records for key in record}) if whole else 0)
+            others = dict(json_values.typed_of_records(records)) if whole else {}
+        rows.columns = {position: column.alias("") for position, column in zip(used, columns, strict=True)}
         if whole:
-            others = {column.name: column.alias("") for column in _parsed(texts, None).get_columns()}
             check_width(self.name, len(others))
-            for position, name in enumerate(self.names):
-                columns.setdefault(position, others.pop(name, pl.Series().clear(len(texts))))
-            rows.unannounced = list(others.items())
+            for position, name in enumerate(self.names[: self._own]):
+                rows.columns.setdefault(position, others.pop(name, pl.Series().clear(len(rows.lines))).alias(""))
+            rows.unannounced = [(name, column.alias("")) for name, column in others.items()]
         return rows
 
 
-def _parsed(texts: pl.Series, schema: dict[str, type[pl.String]] | None) -> pl.DataFrame:
-    if texts.is_empty():
-        return pl.DataFrame(schema=schema)
-    # The leading space keeps polars from taking a bad first line for a compressed file.
-    frame = pl.read_ndjson(b" " + texts.str.join("\n").item().encode(), schema=schema, infer_schema_length=None)
-    if frame.width and frame.height != len(texts):
-        raise pl.exceptions.ComputeError("the lines are not one object each")
-    return frame
-
-
-def _sound_lines(texts: pl.Series, numbers: Integers, faults: list[Fault]) -> tuple[pl.Series, Integers]:
-    sound = np.array([_object_in(text) is not None for text in texts], bool)
+def _sound_records(texts: pl.Series, rows: Rows) -> list[Record]:
+    """Takes the other lines out of `rows`: as faults, unless they are comments."""
+    records = [record_in(text) for text in texts]
+    sound = np.array([record is not None for record in records], bool)
     for index in np.flatnonzero(~sound):
         if not (text := texts[int(index)]).startswith(("#", "%")):
-            faults.append(Fault(int(numbers[index]), "invalid_json", f"{shown(text)} is not a JSON object"))
-    return texts.filter(sound), numbers[sound]
+            rows.faults.append(Fault(int(rows.lines[index]), "invalid_json", f"{shown(text)} is not a JSON object"))
+    rows.lines = rows.lines[sound]
+    return [record for record in records if record is not None]
