@@ -5,20 +5,17 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.lines import is_comment
-from tricluster_cli.reading.columns.choice import ROLES, named
 from tricluster_cli.reading.columns.names import roles_named
 from tricluster_cli.reading.formats.fields import OpenQuote, record_at, split_line, value_of
+from tricluster_cli.reading.formats.header import TITLE_LINES, VOTERS, Header, Line, may_be_row
 from tricluster_cli.reading.options import SPACES, ReadOptions
 from tricluster_cli.reading.table import check_width, shown
 from tricluster_cli.reading.times.layouts import NUMBER, family_of, looks_like_time
 
 _SEPARATORS = ("\t", ";", "|", ",", "::", SPACES)  # the first wins a tie
-_VOTERS = 100  # lines that choose the separator and the kind of each column
-_TITLE_LINES = 50
 Lines = list[tuple[int, bytes]]
 
 
@@ -32,13 +29,6 @@ class Dialect:
     trailing_separator: bool = False  # the rows end in one, and the header does not
 
 
-class _Line(NamedTuple):
-    number: int
-    next_number: int
-    cells: list[str]  # none, if its quotes are broken
-    marked: bool
-
-
 def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | None:
     """None if there is nothing but comments."""
     separator = options.separator
@@ -47,15 +37,15 @@ def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | N
     separator = separator or _detect_separator(name, lines)
     split = _split(lines, separator)
     body = _body(split, separator)
-    width = _usual_width(body[: 10 * _VOTERS])
+    width = _usual_width(body[: 10 * VOTERS])
     check_width(name, max(width, len(body[0].cells) if body else 0))
     rows = [line for line in body if len(line.cells) == width]
-    header = None if options.header is False else _Header(split, rows, options, separator).find()
+    header = None if options.header is False else Header(split, rows, options, separator).find()
     if header is None:
         if not rows and any(not line.marked for line in split):
             number, line = next((number, line) for number, line in lines if not is_comment(line))
             raise TriclusterError(f"{name}, line {number}: a quote is not closed in {shown(line)}.")
-        first = next((line for line in split if not line.marked or _may_be_row(line, separator)), None)
+        first = next((line for line in split if not line.marked or may_be_row(line, separator)), None)
         return Dialect(separator, width, None, first.number, [row.cells for row in rows]) if first and rows else None
     sample = [row.cells for row in rows if row.number > header.number]
     names, trailing = header.cells, False
@@ -69,9 +59,9 @@ def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | N
     return Dialect(separator, len(names), names, header.next_number, sample, trailing)
 
 
-def _split(lines: Lines, separator: str) -> list[_Line]:
+def _split(lines: Lines, separator: str) -> list[Line]:
     """A quoted field may go on over the next few lines."""
-    found: list[_Line] = []
+    found: list[Line] = []
     index = 0
     while index < len(lines):
         number, text = lines[index]
@@ -85,37 +75,30 @@ def _split(lines: Lines, separator: str) -> list[_Line]:
                 pass
         index += count
         if cells is None or any(cells):
-            found.append(_Line(number, lines[index - 1][0] + 1, cells or [], is_comment(text)))
+            found.append(Line(number, lines[index - 1][0] + 1, cells or [], is_comment(text)))
     return found
 
 
-def _may_be_row(line: _Line, separator: str) -> bool:
-    """Of a line that starts with # or %. Among spaces, a mark that stands alone is no id."""
-    if not line.cells or (separator == SPACES and not line.cells[0].strip("#%")):
-        return False
-    return len(line.cells) >= 3 and any(map(looks_like_time, line.cells[1:]))
-
-
-def _body(lines: list[_Line], separator: str) -> list[_Line]:
+def _body(lines: list[Line], separator: str) -> list[Line]:
     """The lines that may be rows. Marked ones count only if they have the width of the others, or there are none."""
     plain = [line for line in lines if line.cells and not line.marked]
     width = _usual_width(plain)
     return [
         line
         for line in lines
-        if line.cells and (not line.marked or (width in (0, len(line.cells)) and _may_be_row(line, separator)))
+        if line.cells and (not line.marked or (width in (0, len(line.cells)) and may_be_row(line, separator)))
     ]
 
 
-def _usual_width(lines: list[_Line]) -> int:
+def _usual_width(lines: list[Line]) -> int:
     widths = Counter(len(line.cells) for line in lines)
     return max(widths, key=lambda width: (width > 1, widths[width]), default=0)
 
 
 def _detect_separator(name: str, lines: Lines) -> str:
-    voters = [line for line in lines if not is_comment(line[1])][:_VOTERS]
+    voters = [line for line in lines if not is_comment(line[1])][:VOTERS]
     if len(voters) < 3:
-        voters = lines[-_VOTERS:]
+        voters = lines[-VOTERS:]
     scores: dict[str, tuple[bool, bool, bool, float]] = {}
     tables: dict[str, list[list[str]]] = {}
     for separator in _SEPARATORS:
@@ -128,7 +111,7 @@ def _detect_separator(name: str, lines: Lines) -> str:
             continue
         rows = tables[separator] = [line.cells for line in body if len(line.cells) == width]
         share = len(rows) / max(len(body), sum(not line.marked for line in split))
-        has_header = any(_names_roles(line.cells) for line in split[:_TITLE_LINES])
+        has_header = any(_names_roles(line.cells) for line in split[:TITLE_LINES])
         has_time = any(any(map(looks_like_time, row)) for row in rows[-5:])
         # Spaces are also found inside values, so any other separator that fits goes before them.
         fits = width >= 3 and (has_time or has_header)
@@ -160,83 +143,3 @@ def _spaces_part_numbers(rows: list[list[str]]) -> bool:
 
 def _has_decimal_commas(rows: list[list[str]], rivals: list[str]) -> bool:
     return rivals == [","] and all("," not in cell or family_of(cell) for row in rows for cell in row)
-
-
-class _Header:
-    """Tells the header from the title and comments above it, and from the rows below."""
-
-    def __init__(self, lines: list[_Line], rows: list[_Line], options: ReadOptions, separator: str) -> None:
-        self.lines, self.rows, self.forced, self.separator = lines, rows, options.header, separator
-        self.wanted = [column for role in ROLES if isinstance(column := getattr(options, role), str)]
-        self.width = len(rows[0].cells) if rows else 0
-        voters = [row.cells for row in rows[: _VOTERS + _TITLE_LINES][-_VOTERS:]]
-        voters = voters[1:] or voters
-        self.typed = [
-            position
-            for position in range(self.width)
-            if 2 * sum(looks_like_time(row[position]) for row in voters) >= len(voters)
-        ]
-
-    def find(self) -> _Line | None:
-        above: list[_Line] = []  # all that comes before the first sure row
-        for line in self.lines:
-            if self._is_row(line) or sum(not other.marked for other in above[-2 * _TITLE_LINES :]) >= _TITLE_LINES:
-                break
-            above = [*above[-4 * _TITLE_LINES :], line]
-        first_row = next((line for line in self.lines if not above or line.number > above[-1].number), None)
-        plain = [line for line in above if not line.marked and line.cells]
-        commented = [self._uncommented(line) for line in above if line.marked and line.cells]
-        fitting = [line for line in plain + commented if len(line.cells) == self.width or not self.rows]
-        # Titles are prose, so the best named line is the header. Of equals, the last.
-        for lines, least in (fitting, 2), (plain, 2):
-            best = max(reversed(lines), key=lambda line: (self._naming(line), not line.marked), default=None)
-            if best and self._naming(best) >= least and not self._recurs(best):
-                return best
-        full = [line for line in plain if len(line.cells) == self.width] or [
-            line for line in plain[-1:] if len(line.cells) >= 3
-        ]
-        if full:
-            best = max(full, key=lambda line: sum(map(bool, line.cells)))
-            if self.forced or self._is_names(best):
-                return best
-        if first_row and (self.forced or (not plain and self._is_numbering(first_row))):
-            return first_row
-        if first_row and not plain and self._naming(first_row) >= 3 and not self._recurs(first_row):
-            return first_row  # some of the other columns are named by numbers
-        return None
-
-    def _is_row(self, line: _Line) -> bool:
-        if len(line.cells) != self.width or (line.marked and not _may_be_row(line, self.separator)):
-            return False
-        return bool(self.typed) and 2 * sum(looks_like_time(line.cells[at]) for at in self.typed) > len(self.typed)
-
-    def _uncommented(self, line: _Line) -> _Line:
-        first = line.cells[0].lstrip("#% \t")
-        if not first and (self.separator == SPACES or len(line.cells) > self.width > 0):
-            return line._replace(cells=line.cells[1:])
-        return line._replace(cells=[first or line.cells[0], *line.cells[1:]])
-
-    def _naming(self, line: _Line) -> int:
-        asked = sum(bool(named(line.cells, name)) for name in self.wanted if not name.isdigit())
-        return roles_named(line.cells) + 2 * asked
-
-    def _recurs(self, line: _Line) -> bool:
-        """A name does not come back as a value of its own column, except in a repeated header."""
-        others = [row.cells for row in self.rows if row.number > line.number and self._is_row(row)]
-        cells = line.cells[: self.width]
-        recurring = sum(bool(cell) and any(row[at] == cell for row in others) for at, cell in enumerate(cells[:50]))
-        return recurring > 0 and (self._naming(line) < 3 or recurring > 1)
-
-    def _is_names(self, line: _Line) -> bool:
-        """Otherwise it is a first row with an empty or unreadable time, which must not vanish as a header."""
-        cells = [line.cells[at] for at in self.typed if 0 < at < len(line.cells)]
-        return all(cells) and not any(map(looks_like_time, line.cells)) and not self._recurs(line)
-
-    def _is_numbering(self, line: _Line) -> bool:
-        """The 0, 1, 2 that pandas writes, above a column that holds no numbers."""
-        others = [row.cells for row in self.rows[1:_VOTERS]]
-        return (
-            line.cells == [str(position) for position in range(self.width)]
-            and bool(others)
-            and any(all(not NUMBER.fullmatch(row[at]) for row in others) for at in range(self.width))
-        )
