@@ -47,6 +47,12 @@ class Text:
         self.doubt: str | None = None
         self.into_lines: Callable[[Iterator[bytes]], Iterator[bytes]] = _with_line_feeds
         self.line_word = "line"
+        self.stand_ins: dict[str, str] = {}  # characters in the blocks, and those that they stand for
+
+    def hide_quotes(self) -> None:
+        """For a format that has no quoting, and no control characters."""
+        self.stand_ins = {"\x01": '"'}
+        self.into_lines = lambda chunks: (chunk.replace(b'"', b"\x01") for chunk in _with_line_feeds(chunks))
 
     def place(self, line: int) -> str:
         return f"{self.source.name}, {self.line_word} {line}"

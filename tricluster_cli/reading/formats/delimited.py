@@ -15,8 +15,9 @@ from tricluster_cli.reading import limits
 from tricluster_cli.reading.bytes import lines
 from tricluster_cli.reading.bytes.inputs import Tick
 from tricluster_cli.reading.bytes.lines import Block, Text, is_comment
+from tricluster_cli.reading.formats.declarations import other_declarations
 from tricluster_cli.reading.formats.dialect import Dialect
-from tricluster_cli.reading.formats.fields import OpenQuote, Record, record_at, split_line
+from tricluster_cli.reading.formats.fields import OpenQuote, Record, record_at, split_line, with_doubled_quotes
 from tricluster_cli.reading.formats.records import (
     QUOTE,
     Records,
@@ -39,11 +40,19 @@ class DelimitedTable(TextTable):
         self.dialect, self.tick = dialect, tick
         self.has_header = dialect.header is not None
         self.names = dialect.header or [f"column_{position + 1}" for position in range(dialect.width)]
+        self.names = [name.translate(str.maketrans(text.stand_ins)) for name in self.names]
         self.names = self.names[: dialect.width - dialect.trailing_separator]
         self.sample = dialect.sample
 
     def form(self) -> dict[str, Any]:
         return {"format": "csv", **self.text.form(), "separator": self.dialect.separator, "header": self.has_header}
+
+    def doubt(self) -> str | None:
+        return " ".join(filter(None, [super().doubt(), self.dialect.doubt])) or None
+
+    def hint(self, error: str) -> str:
+        may_be_row = self.dialect.is_header_unsure and "--source" in error
+        return super().hint(error) or " If those are values and no names, give --no-header." * may_be_row
 
     def read(self, used: list[int], whole: bool) -> Generator[Rows]:
         wanted = list(range(len(self.names))) if whole else used
@@ -60,6 +69,7 @@ class DelimitedTable(TextTable):
                 ready, held = parsing.result() if parsing else (None, held)
                 if (above := self.dialect.first_line - block.first_line) > 0:
                     block = _from_line(block, above)
+                self._check_declarations(block)
                 if held.text:
                     block = Block(
                         held.text + block.text, held.first_line, held.line_count + block.line_count, block.faults
@@ -72,6 +82,12 @@ class DelimitedTable(TextTable):
                 yield ready
         if held.text:
             yield _BlockParser(self, held, used, wanted, last=True).rows()
+
+    def _check_declarations(self, block: Block) -> None:
+        if declared := self.dialect.declaration:
+            for line in other_declarations(block.text, declared.names, self.dialect.separator):
+                place = self.place(block.first_line + line)
+                raise TriclusterError(f"{place}: other columns are declared from here on. Give the parts as two files.")
 
 
 def _from_line(block: Block, count: int) -> Block:
@@ -101,6 +117,10 @@ class _BlockParser:
         rows = rows or self._counted_rows()
         if self.table.dialect.trailing_separator:
             rows = self._without_overfull(rows)
+        if stand_ins := self.table.text.stand_ins:
+            rows.columns = {at: column.str.replace_many(stand_ins) for at, column in rows.columns.items()}
+        if declared := self.table.dialect.declaration:
+            rows.columns |= {at: rows.columns[at].replace(declared.empty, None) for at in self.used if declared.empty}
         return rows
 
     def _plain_rows(self) -> Rows | None:
@@ -139,8 +159,7 @@ class _BlockParser:
         for index in np.flatnonzero(~kept & ~marked & (records.ends - records.starts > 1)):
             line = self._as_written(self.text[records.starts[index] : records.ends[index] - 1])
             if line.replace(self.written.encode(), b"").strip() and not is_comment(line):
-                found = f"{records.widths[index]} field{'s' * int(records.widths[index] != 1)}"
-                message = f"{found} where {self.width} are expected, in {shown(line)} (is --separator right?)"
+                message = self._width_problem(int(records.widths[index]), line)
                 self._fault(int(records.lines[index]), "wrong_field_count", message)
         columns = self._parsed(only(data, records, kept), self.wanted + [self.width - 1] * self._trails())
         if any(len(column) != np.count_nonzero(kept) for column in columns.values()):
@@ -155,6 +174,14 @@ class _BlockParser:
             stand_in = self.separator.decode()
             columns = {at: column.str.replace_many([stand_in], [self.written]) for at, column in columns.items()}
         return Rows(columns, records.lines[kept] + self.block.first_line, self.faults, marked[kept])
+
+    def _width_problem(self, width: int, line: bytes) -> str:
+        sample = self.table.sample
+        if not sample or len(sample[0]) != self.width:
+            cause = "is --separator right?"
+        else:  # the other rows fit, so the separator does too
+            cause = "a trailer, or a line that was cut?" if width < self.width else "a value that lacks its quotes?"
+        return f"{width} field{'s' * (width != 1)} where {self.width} are expected, in {shown(line)} ({cause})"
 
     def _trails(self) -> bool:
         return self.table.dialect.trailing_separator
@@ -204,7 +231,7 @@ class _BlockParser:
             line += text.count(b"\n", done, start)
             done = text.index(b"\n", quote) + 1
             try:
-                record = record_at(text, start, self.separator)
+                record = self._escaped_record(start, done) or record_at(text, start, self.separator)
             except OpenQuote:
                 if self._hold(text[start:]):
                     return b"".join(pieces)
@@ -222,6 +249,17 @@ class _BlockParser:
             if len(pieces) % 20_000 == 0:
                 self.table.tick()
         return b"".join([*pieces, text[done:]])
+
+    def _escaped_record(self, start: int, end: int) -> Record | None:
+        """Web servers and MySQL write a quote as \\". That counts only where a line is no row otherwise."""
+        line, separator = self.text[start:end], self.separator.decode()
+        if rb"\"" not in line or len(split_line(line[:-1], separator) or ()) == self.width:
+            return None
+        doubled = with_doubled_quotes(line)
+        if len(split_line(doubled[:-1], separator) or ()) != self.width:
+            return None
+        record = record_at(doubled, 0, self.separator)
+        return record and Record(record.fields, end)
 
     def _is_one_row(self, record: Record, start: int) -> bool:
         return len(record.fields) == self.width and not self._swallows_rows(self.text[start : record.end])

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.lines import is_comment
-from tricluster_cli.reading.columns.names import roles_named
+from tricluster_cli.reading.columns.names import roles_named, time_candidates
+from tricluster_cli.reading.formats.declarations import Declaration, declaration_in
 from tricluster_cli.reading.formats.fields import OpenQuote, record_at, split_line, value_of
 from tricluster_cli.reading.formats.header import TITLE_LINES, VOTERS, Header, Line, may_be_row
 from tricluster_cli.reading.options import SPACES, ReadOptions
@@ -27,6 +29,9 @@ class Dialect:
     first_line: int  # the lines before it are the title, comments and the header
     sample: list[list[str]]
     trailing_separator: bool = False  # the rows end in one, and the header does not
+    declaration: Declaration | None = None  # the comment that gave the header
+    doubt: str | None = None
+    is_header_unsure: bool = False
 
 
 def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | None:
@@ -40,7 +45,15 @@ def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | N
     width = _usual_width(body[: 10 * VOTERS])
     check_width(name, max(width, len(body[0].cells) if body else 0))
     rows = [line for line in body if len(line.cells) == width]
-    header = None if options.header is False else Header(split, rows, options, separator).find()
+    finder = Header(split, rows, options, separator)
+    header = None if options.header is False else finder.find()
+    if options.header is not False and (header is None or header.marked or finder.is_row(header)):
+        comments = list(itertools.takewhile(lambda line: is_comment(line[1]), lines))
+        declared = declaration_in(comments, separator, width)
+        # Three columns are read in their order, unless the names say more.
+        if declared and (width != 3 or finder.naming(Line(0, 0, declared.names, True)) >= 3):
+            sample = [row.cells for row in rows if row.number > declared.line]
+            return Dialect(separator, len(declared.names), declared.names, declared.line + 1, sample, False, declared)
     if header is None:
         if not rows and any(not line.marked for line in split):
             number, line = next((number, line) for number, line in lines if not is_comment(line))
@@ -48,15 +61,54 @@ def detect_dialect(name: str, lines: Lines, options: ReadOptions) -> Dialect | N
         first = next((line for line in split if not line.marked or may_be_row(line, separator)), None)
         return Dialect(separator, width, None, first.number, [row.cells for row in rows]) if first and rows else None
     sample = [row.cells for row in rows if row.number > header.number]
-    names, trailing = header.cells, False
-    if sample and len(names) == width - 1:
-        if sum(bool(row[-1]) for row in sample) <= len(sample) / 20:
-            names, trailing = [*names, ""], True
-        elif len(sample) > 1 and all(row[0] == str(number) for number, row in enumerate(sample, 1)):
-            names = ["", *names]  # the row names of R
-    elif sample and len(names) == width + 1 and not names[-1]:
-        names = names[:-1]
-    return Dialect(separator, len(names), names, header.next_number, sample, trailing)
+    dialect = Dialect(separator, len(header.cells), header.cells, header.next_number, sample)
+    if finder.is_unsure:
+        doubt = (
+            f"{name}, line {header.number}: {shown(separator.join(header.cells))} was taken for the header. "
+            "If it is a row, give --no-header; if not, --header."
+        )
+        dialect = replace(dialect, doubt=doubt, is_header_unsure=True)
+    # Where some rows are as wide as the header, the others are bad rows.
+    some_fit = any(len(line.cells) == len(header.cells) for line in body[:VOTERS] if line.number > header.number)
+    return _matched(name, dialect, header.cells, some_fit) if sample else dialect
+
+
+def _matched(name: str, dialect: Dialect, names: list[str], some_fit: bool) -> Dialect:
+    """Lines up a header with rows of another width."""
+    sample, width = dialect.sample, len(dialect.sample[0])
+    if len(names) == width + 1 and not names[-1]:
+        return replace(dialect, width=width, header=names[:-1])
+    if len(names) == width - 1 and sum(bool(row[-1]) for row in sample) <= len(sample) / 20:
+        return replace(dialect, width=width, header=[*names, ""], trailing_separator=True)
+    if len(names) >= width or len(sample) < 2:
+        return dialect
+    if len(names) == width - 1 and _has_row_names(name, names, sample):
+        return replace(dialect, width=width, header=["", *names])
+    if some_fit:
+        return dialect
+    unnamed = [f"column_{position + 1}" for position in range(len(names), width)]
+    doubt = (
+        f"{name}: the header has {len(names)} names for {width} columns, and they were given to the first ones. "
+        "If a value holds the separator, it needs quotes."
+    )
+    return replace(dialect, width=width, header=names + unnamed, doubt=dialect.doubt or doubt)
+
+
+def _has_row_names(name: str, names: list[str], sample: list[list[str]]) -> bool:
+    """R writes them before each row, and no name above them. They are distinct, and most often the rows' numbers."""
+    firsts = [row[0] for row in sample]
+    if firsts == [str(number) for number in range(1, len(firsts) + 1)]:
+        return True
+    if len(set(firsts)) < len(firsts):
+        return False
+    times = time_candidates(dict(enumerate(names)))
+    left, right = (all(looks_like_time(row[at + shift]) for row in sample[:5] for at in times) for shift in (0, 1))
+    if left == right and all(map(NUMBER.fullmatch, firsts)) and firsts == sorted(firsts, key=lambda n: (len(n), n)):
+        raise TriclusterError(
+            f"{name}: the header has one name too few, for the first column or the last. Add it, "
+            "or give positions with --no-header --skip-bad-rows."
+        )
+    return right and not left
 
 
 def _split(lines: Lines, separator: str) -> list[Line]:

@@ -53,6 +53,11 @@ def record_at(text: bytes, start: int, separator: bytes) -> Record | None:
     return Record(fields, text.index(b"\n", start) + 1)
 
 
+def with_doubled_quotes(line: bytes) -> bytes:
+    """In place of those that a backslash escapes."""
+    return re.sub(rb'(\\\\)|\\"', lambda match: match[1] or b'""', line)
+
+
 def value_of(field: bytes) -> str:
     return (field[1:-1].replace(b'""', b'"') if field.startswith(b'"') else field.strip(b" \t")).decode()
 

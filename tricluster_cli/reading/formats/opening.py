@@ -90,6 +90,8 @@ def _text_table(text: Text, start: bytes, options: ReadOptions, tick: Tick) -> T
 
     if document := is_document(text.decoded(start)):
         text.into_lines, text.line_word = one_record_a_line, "record"
+    if start.startswith(b"#separator "):  # Zeek
+        text.hide_quotes()
     sample, faults = first_lines(text)
     if len(faults) > len(sample) or (faults and faults[0].line < sample[0][0] and not options.skip_bad_rows):
         raise TriclusterError(f"{text.place(faults[0].line)}: {faults[0].message}.")

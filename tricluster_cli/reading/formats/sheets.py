@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -13,13 +11,12 @@ from tricluster_cli.reading.bytes.workbooks import SEPARATOR, STAND_INS, Sheet
 from tricluster_cli.reading.formats.delimited import DelimitedTable
 from tricluster_cli.reading.formats.dialect import Dialect, detect_dialect
 from tricluster_cli.reading.options import ReadOptions
-from tricluster_cli.reading.table import Rows, Table, some_of
-
-_ORIGINALS = {stand_in: original for original, stand_in in STAND_INS.items()}
+from tricluster_cli.reading.table import Table, some_of
 
 
 def sheet_table(sheet: Sheet, options: ReadOptions, tick: Tick) -> Table | None:
     text = Text(sheet, None, b"", "utf-8", tick)
+    text.stand_ins = {stand_in: original for original, stand_in in STAND_INS.items()}
     sample, _ = first_lines(text)
     dialect = detect_dialect(sheet.name, sample, replace(options, separator=SEPARATOR)) if sample else None
     return _SheetTable(sheet, text, dialect, tick) if dialect else None
@@ -31,7 +28,6 @@ class _SheetTable(DelimitedTable):
     def __init__(self, sheet: Sheet, text: Text, dialect: Dialect, tick: Tick) -> None:
         super().__init__(text, dialect, tick)
         self._sheet = sheet
-        self.names = [name.translate(str.maketrans(_ORIGINALS)) for name in self.names]
 
     def form(self) -> dict[str, Any]:
         return {"format": "xlsx", "header": self.has_header}
@@ -41,9 +37,3 @@ class _SheetTable(DelimitedTable):
         if len(titles) > 1:
             return f"The sheets {some_of(titles)} of {workbook} are read as one log. For one alone, give {self.name}."
         return super().doubt()
-
-    def read(self, used: list[int], whole: bool) -> Generator[Rows]:
-        with closing(super().read(used, whole)) as pieces:
-            for rows in pieces:
-                rows.columns = {at: column.str.replace_many(_ORIGINALS) for at, column in rows.columns.items()}
-                yield rows
