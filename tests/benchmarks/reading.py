@@ -1,9 +1,10 @@
 """How fast logs are read beside bare polars, and in how much memory.
 
-    python -m tests.benchmarks.reading [speed] [memory] [scaling]
+    python -m tests.benchmarks.reading [speed] [formats] [memory] [scaling]
 
 speed    5 million rows of CSV, against a bare scan and group-by of the same three columns (at most twice as long)
-memory   50 million rows of few distinct edges: plain, gzipped and from a pipe (under 1 GB of anonymous memory)
+formats  the same 5 million rows in each format (a zip within 1.3 times a gzip), and 100,000 of them as a workbook
+memory   50 million rows of few distinct edges: plain, packed, piped and as JSON (under 1 GB of anonymous memory)
 scaling  Parquet of mostly distinct edges, at three sizes ten times apart
 
 Every read runs in a new process, and its time leaves out the imports. Anonymous memory is read from /proc (Linux).
@@ -17,6 +18,7 @@ import sys
 import tempfile
 import threading
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -85,12 +87,60 @@ def speed(folder):
     return met
 
 
-def memory(folder):
-    rows = log_of(1_000_000, 50, 24).write_csv(include_header=False).encode()
-    for name, encode in ("log.csv", bytes), ("log.csv.gz", lambda data: gzip.compress(data, 1)):
+def write_zip(path, pieces, level):
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=level) as archive,
+        archive.open("log.csv", "w") as member,
+    ):
+        member.writelines(pieces)
+
+
+def write_formats(folder):
+    from tests.reading.formats.writers import workbook  # a child that measures must not import its libraries
+
+    log = log_of(5_000_000, 500, 500_000)
+    text = log.write_csv().encode()
+    (folder / "5m.csv.gz").write_bytes(gzip.compress(text, 6))
+    write_zip(folder / "5m.zip", [text], 6)
+    log.write_csv(folder / "5m.csv")
+    log.write_parquet(folder / "5m.parquet")
+    log.write_ipc(folder / "5m.arrow")
+    log.write_ndjson(folder / "5m.jsonl")
+    log.write_json(folder / "5m.json")
+    (folder / "100k.xlsx").write_bytes(workbook({"Log": [log.columns, *log.head(100_000).rows()]}))
+
+
+def formats(folder):
+    write_formats(folder)
+    seconds = {}
+    for path in [*sorted(folder.glob("5m.*")), folder / "100k.xlsx"]:
+        seconds[path.name] = min(in_child("tricluster", path)["seconds"] for _ in range(REPEATS))
+        print(f"{path.name}: {seconds[path.name]:.2f} s", flush=True)
+    return seconds["5m.zip"] <= 1.3 * seconds["5m.csv.gz"]
+
+
+def write_long_logs(folder):
+    log = log_of(1_000_000, 50, 24)
+    header, rows = b"src,dst,ts\n", log.write_csv(include_header=False).encode()
+    records = log.write_json().encode()[1:-1]
+    files = {
+        "log.csv": [header, *[rows] * 50],
+        "log.csv.gz": [gzip.compress(header), *[gzip.compress(rows, 1)] * 50],
+        "log.json.gz": [
+            gzip.compress(b"[" + records, 1),
+            *[gzip.compress(b"," + records, 1)] * 49,
+            gzip.compress(b"]"),
+        ],
+    }
+    for name, pieces in files.items():
         with (folder / name).open("wb") as file:
-            file.writelines([encode(b"src,dst,ts\n"), *[encode(rows)] * 50])
-    runs = {name: in_child("tricluster", folder / name) for name in ("log.csv", "log.csv.gz")}
+            file.writelines(pieces)
+    write_zip(folder / "log.zip", files["log.csv"], 1)
+    return [*files, "log.zip"]
+
+
+def memory(folder):
+    runs = {name: in_child("tricluster", folder / name) for name in write_long_logs(folder)}
     with subprocess.Popen(["cat", folder / "log.csv"], stdout=subprocess.PIPE) as cat:
         runs["a pipe"] = in_child("tricluster", "-", cat.stdout)
     for name, run in runs.items():
@@ -111,7 +161,7 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["measure"]:
         measure(*sys.argv[2:])
     else:
-        parts = {"speed": speed, "memory": memory, "scaling": scaling}
+        parts = {"speed": speed, "formats": formats, "memory": memory, "scaling": scaling}
         with tempfile.TemporaryDirectory() as scratch:
             missed = [name for name in sys.argv[1:] or parts if not parts[name](Path(scratch))]
         sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)

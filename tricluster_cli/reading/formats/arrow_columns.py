@@ -39,6 +39,8 @@ def series_of(array: Any) -> pl.Series:
         return series_of(array.dictionary).gather(pl.Series(array.indices).cast(pl.Int64))
     if types.is_timestamp(kind) and (offset := _OFFSET.fullmatch(kind.tz or "")):
         return _with_offset(array, *offset.groups("00"))
+    if types.is_list_view(kind) or types.is_large_list_view(kind):
+        return series_of(pa.array(array.to_pylist(), pa.large_list(kind.value_type)))
     try:
         plain = _plain_type(kind)
         return pl.Series("", array if plain == kind else array.cast(plain))
@@ -61,7 +63,8 @@ def _plain_type(kind: Any) -> Any:
     if types.is_dictionary(kind):
         return _plain_type(kind.value_type)
     if types.is_timestamp(kind):
-        return kind if kind.tz is None or _is_zone(kind.tz) else pa.timestamp(kind.unit, "UTC")
+        unit = "ms" if kind.unit == "s" else kind.unit  # polars would multiply without a check
+        return pa.timestamp(unit, kind.tz if kind.tz is None or _is_zone(kind.tz) else "UTC")
     if types.is_decimal(kind):
         return pa.decimal128(kind.precision, kind.scale) if 0 <= kind.scale <= kind.precision <= 38 else pa.string()
     if types.is_list(kind) or types.is_large_list(kind):

@@ -39,7 +39,9 @@ class JsonTable(TextTable):
         self._paths: list[Keys] = list(dict.fromkeys((key,) for record in records for key in record))
         check_width(self.name, len(self._paths))
         if not self._paths:
-            raise TriclusterError(f"{self.place(sample[0][0])}: {shown(sample[0][1])} is not a JSON object with keys.")
+            raise TriclusterError(
+                f"{self.place(sample[0][0])}: {shown(sample[0][1].strip())} is not a JSON object with keys."
+            )
         self._lists: set[Keys] = set()  # of objects
         own = {key for (key,) in self._paths}
         inner = dict.fromkeys(path for path in self._leaves(records, ()) if ".".join(path) not in own)

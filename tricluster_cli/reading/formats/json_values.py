@@ -86,8 +86,8 @@ def typed_of_lines(lines: pl.Series) -> dict[str, pl.Series]:
     """Every key's column, in the type that its values have."""
     columns = {column.name: column for column in _parsed(lines, None)}
     leaves = [leaf for column in columns.values() for leaf in _leaves(column, column.name)]
-    texts = [key for key, leaf in leaves if leaf.dtype == pl.String]
-    if any(_is_altered(leaf) for _, leaf in leaves) or (texts and _has(lines, texts, r"[\[{]")):
+    texts = [key for key, leaf in leaves if key is not None and leaf.dtype == pl.String]
+    if any(_is_altered(leaf, key is None) for key, leaf in leaves) or (texts and _has(lines, texts, r'[^"n\s]')):
         raise Irregular
     return columns
 
@@ -103,9 +103,10 @@ def typed_of_records(records: Sequence[Record]) -> Iterator[tuple[str, pl.Series
         yield key, column
 
 
-def _leaves(column: pl.Series, key: str) -> Iterator[tuple[str, pl.Series]]:
+def _leaves(column: pl.Series, key: str | None) -> Iterator[tuple[str | None, pl.Series]]:
+    """The columns of plain values within a column. The items of a list have no key."""
     if column.dtype == pl.List:
-        yield from _leaves(column.explode(), "")  # its key is followed by a bracket in any case
+        yield from _leaves(column.explode(), None)
     elif isinstance(column.dtype, pl.Struct) and column.dtype.fields:
         for field in column.struct.unnest():
             yield from _leaves(field, field.name)
@@ -113,9 +114,12 @@ def _leaves(column: pl.Series, key: str) -> Iterator[tuple[str, pl.Series]]:
         yield key, column
 
 
-def _is_altered(leaf: pl.Series) -> bool:
-    """Parquet has no empty object, and beside a fraction a long integer is rounded."""
-    return leaf.dtype == pl.Struct or (leaf.dtype.is_float() and bool((leaf.abs() >= 2.0**53).any()))
+def _is_altered(leaf: pl.Series, in_list: bool) -> bool:
+    if leaf.dtype.is_float():  # beside a fraction, a long integer is rounded
+        return bool((leaf.abs() >= 2.0**53).any())
+    if leaf.dtype == pl.String:  # beside a text, an object is spelt out, and not as JSON
+        return in_list and bool(leaf.str.contains(r"^[\[{]").any())
+    return leaf.dtype == pl.Struct  # without fields, which Parquet cannot hold
 
 
 def _any_key(keys: Sequence[str]) -> str:
