@@ -58,8 +58,10 @@ def test_sheets_are_one_log_unless_the_path_names_one(write):
     assert (set(log.source_ids), warning(log)) == ({"Old"}, None)
     with pytest.raises(TriclusterError, match="no sheet 'July'"):
         read(path / "July")
+    log = read(write(workbook({"About": [["All our trips"], ["Year", 2020]], "May": sheets["May"]})))
+    assert (set(log.source_ids), warning(log)) == ({"May"}, None)
     with pytest.raises(TriclusterError, match=r"such as .*notes\.xlsx/May"):
-        read(write(workbook({"About": [["All our trips"]], "May": sheets["May"]}), "notes.xlsx"))
+        read(write(workbook({"Stops": [["id", "lat", "lon"], ["a", 1, 2]], "May": sheets["May"]}), "notes.xlsx"))
 
 
 def test_a_wrong_declared_size_loses_no_row(write):

@@ -66,7 +66,7 @@ def is_workbook(name: str, entries: list[zipfile.ZipInfo]) -> bool:
 
 
 def sheets_in(source: Input, entries: list[zipfile.ZipInfo], title: str, copies: Copies) -> list[Sheet]:
-    """The sheet with this title or, without one, all that are visible and not empty."""
+    """The sheet with this title or, without one, all that are visible and may hold a log."""
     try:
         import openpyxl
     except ImportError:
@@ -85,6 +85,7 @@ def sheets_in(source: Input, entries: list[zipfile.ZipInfo], title: str, copies:
         filled = {sheet.title: read for sheet in chosen if (read := Sheet(source, sheet, copies)).width}
     if not filled:
         raise TriclusterError(f"{source.name}: there are no rows.")
+    filled = {name: sheet for name, sheet in filled.items() if sheet.width >= 3} or filled  # the others are notes
     next(iter(filled.values())).siblings = list(filled)
     return list(filled.values())
 
