@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import zipfile
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -61,7 +62,23 @@ def test_the_progress_display_runs(monkeypatch):
     assert load("watched").shape == load("model").shape
 
 
+def write_zip(log, name):
+    with zipfile.ZipFile(name, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("log.csv", log.write_csv())
+
+
+def write_workbook(log, name):
+    book = pytest.importorskip("openpyxl", reason="needs the extra `excel`").Workbook()
+    for row in log.columns, *log.cast(pl.String).rows():
+        book.active.append(row)
+    book.save(name)
+
+
 WRITERS = {
+    "log.zip": write_zip,
+    "log.xlsx": write_workbook,
+    "log.arrow": pl.DataFrame.write_ipc,
+    "log.json": pl.DataFrame.write_json,
     "log.parquet": pl.DataFrame.write_parquet,
     "log.jsonl": pl.DataFrame.write_ndjson,
     "log.csv.gz": lambda log, name: Path(name).write_bytes(gzip.compress(log.write_csv().encode())),

@@ -9,6 +9,7 @@ import click
 
 from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.terminal import tell
+from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
 from tricluster_cli.explaining.summary import advice, findings
 from tricluster_cli.explaining.words import printable
 
@@ -27,18 +28,14 @@ _OFFICE_FORMATS = (".docx", ".xlsx", ".pptx", ".odt", ".ods", ".ipynb")
     metavar="FILE",
     help="The HTML file to write, or - for standard output.",
 )
-@click.option(
-    "--vertices",
-    type=click.Path(),
-    metavar="FILE",
-    help="A table of ids with names, or latitudes and longitudes, or both. Coordinates add maps.",
-)
-@click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
-def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
+@vertex_options
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing but warnings and errors.")
+def report(folder: str, output: str, vertices: VertexOptions, quiet: bool) -> None:
     """Write one self-contained page for exploring a result.
 
     The page works offline. It has a slider from one cluster to every cluster, heat maps of excess and lack of
-    traffic, the intervals on a time axis, each cluster's members, and a search box. It needs the extra `report`.
+    traffic, the intervals on a time axis, each cluster's members, and a search box. Coordinates add maps.
+    It needs the extra `report`.
 
     \b
     Examples:
@@ -49,13 +46,12 @@ def report(folder: str, output: str, vertices: str | None, quiet: bool) -> None:
         raise click.UsageError(f"report writes a web page, not {suffix}. Give -o a name that ends in .html.")
 
     from tricluster_cli.api.result import load
-    from tricluster_cli.explaining.vertex_table import load_vertices
     from tricluster_cli.report.content import page_content
     from tricluster_cli.report.page import plotly_script, render_page
 
     plotly = plotly_script()
     result = load(folder)
-    details = None if vertices is None else load_vertices(vertices, result)
+    details = vertices.load(result, quiet)
     content = page_content(result, details, " ".join(findings(result)), " ".join(advice(result, folder)))
     page = render_page(printable(Path(folder).resolve().name), content, plotly).encode()
     with output_stream(output) as stream:

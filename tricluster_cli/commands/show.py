@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
+from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
 from tricluster_cli.explaining.summary import advice, findings
 from tricluster_cli.explaining.words import quoted
 
@@ -17,11 +18,11 @@ _WIDTH_IN_A_PIPE = 120
 
 @click.command()
 @click.argument("folder", metavar="DIR")
-@click.option("--vertices", metavar="FILE", help="A CSV or Parquet table of ids with names, to show in their place.")
+@vertex_options
 @click.option("--all", "everything", is_flag=True, help="List every interval and cluster, however many there are.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON instead.")
 @coarsening_options
-def show(folder: str, vertices: str | None, everything: bool, as_json: bool, coarsening: dict[str, Any]) -> None:
+def show(folder: str, vertices: VertexOptions, everything: bool, as_json: bool, coarsening: dict[str, Any]) -> None:
     """Print a result: its intervals, its clusters, and where traffic is most unlike what is expected.
 
     With a coarsening option it prints the simpler model, and writes nothing.
@@ -30,21 +31,23 @@ def show(folder: str, vertices: str | None, everything: bool, as_json: bool, coa
     Examples:
       tricluster show trips
       tricluster show trips --vertices stations.csv --max-cells 200
+      tricluster show contacts --vertices pupils.csv --label class
       tricluster show trips --json | jq .shape
     """
     from tricluster_cli.api.result import load
+    from tricluster_cli.explaining.classes import class_summary
     from tricluster_cli.explaining.overview import LISTED_PARTS, overview_lines
-    from tricluster_cli.explaining.vertex_table import load_vertices
     from tricluster_cli.results.storage import summary_json
 
     result = load(folder).coarsen(**coarsening)
-    names = load_vertices(vertices, result) if vertices is not None else None
+    details = vertices.load(result)
     if as_json:
-        click.echo(summary_json(result.summary), nl=False)
+        classes = {} if details.label is None else {"label": class_summary(result, details)}
+        click.echo(summary_json(result.summary | classes), nl=False)
         return
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_IN_A_PIPE
-    lines = [*findings(result), *advice(result, folder), *overview_lines(result, names, width, everything)]
+    lines = [*findings(result), *advice(result, folder), *overview_lines(result, details, width, everything)]
     if not everything and max(result.shape) > LISTED_PARTS:
         lines += ["", f"--all lists every part. For a simpler model: tricluster show {quoted(folder)} --max-cells 200"]
     # A terminal that is not UTF-8 gets escapes for what it cannot draw.

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import polars as pl
 from rich.cells import cell_len, set_cell_size
 
+from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
 from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_contrasts
+from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.explaining.words import printable
 from tricluster_cli.results import ResultData, interval_labels
 
@@ -27,21 +29,22 @@ class _Cluster:
     typical: list[str]
 
     def members(self, width: int) -> str:
-        """As many as fit, most typical first."""
-        comma = "; " if any("," in name for name in self.typical) else ", "
-        for shown in range(len(self.typical), 0, -1):
-            text = comma.join([*self.typical[:shown], *["…"] * (shown < self.size)])
-            if cell_len(text) <= width:
-                return text
-        return _clipped(text, width)
+        """Most typical first."""
+        return _listed(self.typical, self.size, width)
 
 
-def overview_lines(result: ResultData, names: pl.DataFrame | None, width: int, everything: bool) -> list[str]:
-    """Lines that are safe to print as they are. `names` is the table of --vertices."""
+def overview_lines(result: ResultData, details: VertexDetails, width: int, everything: bool) -> list[str]:
+    """Lines that are safe to print as they are."""
+    classes = [
+        line
+        for side, counts in make_ups(result, details).items()
+        for line in ("", *_class_section(side, counts, str(details.label), width, everything))
+    ]
     if result.shape == (1, 1, 1):
-        return []
+        return classes
     labels = interval_labels(result)
-    sources, destinations = _clusters(result.sources, names), _clusters(result.destinations, names)
+    sources = _clusters(details.sources.joined(result.sources))
+    destinations = _clusters(details.destinations.joined(result.destinations))
     sections = [
         _interval_section(result, labels, everything),
         _cluster_section("Source", sources, width, everything),
@@ -56,18 +59,14 @@ def overview_lines(result: ResultData, names: pl.DataFrame | None, width: int, e
     ):
         if contrasts:
             sections.append([title, *_contrast_rows(contrasts, sources, destinations, labels, width)])
-    return [line for section in sections for line in ("", *section)]
+    return [line for section in sections for line in ("", *section)] + classes
 
 
-def _clusters(vertices: pl.DataFrame, names: pl.DataFrame | None) -> list[_Cluster]:
-    label = pl.col("vertex")
-    if names is not None:
-        vertices = vertices.join(names.select("vertex", "name"), on="vertex", how="left")
-        label = pl.coalesce("name", "vertex")
+def _clusters(vertices: pl.DataFrame) -> list[_Cluster]:
     groups = (
         vertices.sort("cluster", "typicality", "edges", "vertex", descending=[False, True, True, False])
         .group_by("cluster", maintain_order=True)
-        .agg(pl.len(), pl.col("edges").sum(), label.head(_LISTED_MEMBERS))
+        .agg(pl.len(), pl.col("edges").sum(), pl.coalesce("name", "vertex").head(_LISTED_MEMBERS))
     )
     return [
         _Cluster(number, size, edges, [_clipped(printable(name), _LONGEST_NAME) for name in typical])
@@ -101,6 +100,34 @@ def _cluster_section(side: str, clusters: list[_Cluster], width: int, everything
     room = max(width - len(starts[0]) - 2, _NARROWEST_LIST)
     members = ["most typical", *(cluster.members(room) for cluster in clusters)]
     return [title, *(f"{start}  {text}" for start, text in zip(starts, members, strict=True))]
+
+
+def _class_section(side: str, counts: pl.DataFrame, column: str, width: int, everything: bool) -> list[str]:
+    title = f"{side.capitalize()} clusters by {'column ' * column.isdecimal()}{printable(column)}"
+    clusters = counts.group_by("cluster", maintain_order=True).agg(
+        pl.len(), pl.sum("vertices").alias("size"), pl.col("label", "vertices").head(_LISTED_MEMBERS)
+    )
+    if not everything and clusters.height > LISTED_PARTS:
+        title += f": the {LISTED_PARTS} largest of {clusters.height:,}"
+        clusters = clusters.top_k(LISTED_PARTS, by=["size", "cluster"], reverse=[False, True]).sort("cluster")
+    rows = [["#", "with a class", "classes"]]
+    for number, classes, size, labels, members in clusters.rows():
+        parts = [
+            f"{_clipped(printable(label), _LONGEST_NAME)} ×{count:,}"
+            for label, count in zip(labels, members, strict=True)
+        ]
+        rows.append([str(number), f"{size:,}", _listed(parts, classes, max(width - 25, _NARROWEST_LIST))])
+    return [title, *_aligned(rows, ">><"), *(f"  {line}" for line in agreement_in_words(agreement(counts)))]
+
+
+def _listed(names: list[str], total: int, width: int) -> str:
+    """As many as fit."""
+    comma = "; " if any("," in name for name in names) else ", "
+    for shown in range(len(names), 0, -1):
+        text = comma.join([*names[:shown], *["…"] * (shown < total)])
+        if cell_len(text) <= width:
+            return text
+    return _clipped(text, width)
 
 
 def _contrast_rows(

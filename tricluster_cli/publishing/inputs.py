@@ -80,7 +80,10 @@ def _file(place: PathLike | int) -> _Identity | None:
 
 
 def _input_file(path: PathLike) -> _Identity | None:
-    return _file(0 if os.fspath(path) == "-" else path)
+    """A path may also lead into an archive."""
+    if os.fspath(path) == "-":
+        return _file(0)
+    return next(filter(None, map(_file, (path, *Path(path).parents))), None)
 
 
 def _is_skipped(name: str, is_folder: bool) -> bool:

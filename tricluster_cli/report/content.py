@@ -6,6 +6,8 @@ from typing import Any
 
 import polars as pl
 
+from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
+from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
 from tricluster_cli.model.grid import AXES
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.time_axis import time_axis
@@ -18,20 +20,20 @@ _READABLE_INTERVALS = 48
 _STRETCH = 1.6
 
 
-def page_content(result: ResultData, vertices: pl.DataFrame | None, overview: str, notice: str) -> dict[str, Any]:
-    """`vertices` is the table of `load_vertices`. `overview` and `notice` are the sentences under the heading."""
+def page_content(result: ResultData, details: VertexDetails, overview: str, notice: str) -> dict[str, Any]:
+    """`overview` and `notice` are the sentences under the heading."""
     summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
     shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
     cells = result.triclusters.select("interval", "edges", source="source_cluster", destination="destination_cluster")
     return {
         "overview": overview,
         "notice": notice,
-        "facts": _facts(result),
+        "facts": _facts(result) + _class_facts(result, details),
         "edges": summary["edges"],
         "shape": result.shape,
         "nullCriterion": summary["null_criterion"],
         "cells": cells.to_dict(as_series=False),
-        "vertices": [_vertices(table, vertices) for table in (result.sources, result.destinations)],
+        "vertices": [_vertices(result.sources, details.sources), _vertices(result.destinations, details.destinations)],
         "time": time_axis(result),
         "merges": {
             "axis": [AXES.index(axis) for axis in hierarchy["axis"]],
@@ -64,14 +66,14 @@ def opening_step(shapes: list[tuple[int, int, int]]) -> int:
     return min(candidates, key=lambda step: shapes[step].count(1))
 
 
-def _vertices(table: pl.DataFrame, details: pl.DataFrame | None) -> dict[str, list[Any]]:
+def _vertices(table: pl.DataFrame, details: SideDetails) -> dict[str, list[Any]]:
     """Most typical first. A column that the details do not fill is left out."""
     table = table.sort("typicality", "edges", "vertex", descending=[True, True, False])
     table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2))
-    if details is not None:
-        placed = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
-        details = details.with_columns(pl.when(placed).then(pl.col("latitude", "longitude").round(5)).name.keep())
-        table = table.join(details, on="vertex", how="left", maintain_order="left")
+    placed = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
+    table = details.joined(table).with_columns(
+        pl.when(placed).then(pl.col("latitude", "longitude").round(5)).name.keep()
+    )
     columns = table.rename({"vertex": "id"})
     return {column.name: column.to_list() for column in columns if column.null_count() < len(column)}
 
@@ -92,6 +94,14 @@ def _facts(result: ResultData) -> list[tuple[str, str]]:
         ("Search", f"stopped {stopped[summary['stopped']]}"),
         ("Result", f"{' × '.join(map(str, result.shape))}, written by tricluster {summary['version']}"),
         ("Criterion", f"{summary['criterion']:,.0f} nats, against {summary['null_criterion']:,.0f} without structure"),
+    ]
+
+
+def _class_facts(result: ResultData, details: VertexDetails) -> list[tuple[str, str]]:
+    """Of the result itself, whatever step the page shows."""
+    return [
+        (f"Fitted {side} clusters by {details.label}", " ".join(agreement_in_words(agreement(counts))))
+        for side, counts in make_ups(result, details).items()
     ]
 
 
