@@ -1,6 +1,7 @@
 """No command writes over what it reads, or erases a file that the shell opened for it."""
 
 import os
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -94,3 +95,9 @@ def test_standard_output_is_appended_to_under_any_name(run):
 def test_a_report_does_not_pass_for_another_format(name):
     done = invoke(f"report m -o {name}")
     assert (done.exit_code, ".html" in done.stderr, Path(name).exists()) == (2, True, False)
+
+
+def test_a_member_of_an_archive_protects_the_archive():
+    with zipfile.ZipFile("bundle", "w") as archive:
+        archive.writestr("log.csv", LOG)
+    assert "the log itself" in invoke("apply m bundle/log.csv -o bundle").stderr

@@ -11,10 +11,10 @@ from click.testing import CliRunner
 
 from tests.fits import planted
 from tricluster_cli import fit, load
-from tricluster_cli.report.content import page_content
-from tricluster_cli.explaining.vertices.details import load_details
 from tricluster_cli.cli import tricluster
 from tricluster_cli.explaining.classes import agreement, make_up
+from tricluster_cli.explaining.vertices.details import load_details
+from tricluster_cli.report.content import page_content
 
 
 def agreement_of(clusters, labels):

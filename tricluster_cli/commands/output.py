@@ -7,7 +7,8 @@ from typing import BinaryIO
 
 import click
 
-from tricluster_cli.publishing import Inputs, open_output
+from tricluster_cli.protection import Inputs
+from tricluster_cli.publishing import open_output
 
 
 def output_stream(output: str) -> AbstractContextManager[BinaryIO]:

@@ -2,11 +2,9 @@
 
 from tricluster_cli.publishing.files import open_output, output_file
 from tricluster_cli.publishing.folders import claim_folder, partial_path, publish_folder, recover, remove_result
-from tricluster_cli.publishing.inputs import Inputs
 from tricluster_cli.publishing.workspace import PathLike
 
 __all__ = [
-    "Inputs",
     "PathLike",
     "claim_folder",
     "open_output",

@@ -14,6 +14,7 @@ from tricluster_cli.publishing.files import descriptor_of
 from tricluster_cli.publishing.folders import partial_path
 from tricluster_cli.publishing.ownership import CSV_EXPORT, RESULT
 from tricluster_cli.publishing.workspace import PathLike, real_path
+from tricluster_cli.reading.bytes.skipping import is_skipped
 
 _Identity = tuple[int, int]  # device and inode, which no link or spelling changes
 
@@ -86,10 +87,6 @@ def _input_file(path: PathLike) -> _Identity | None:
     return next(filter(None, map(_file, (path, *Path(path).parents))), None)
 
 
-def _is_skipped(name: str, is_folder: bool) -> bool:
-    return name.startswith(".") or (name.startswith("_") and not (is_folder and "=" in name))
-
-
 def _folders_read(log: PathLike) -> Iterator[tuple[Path, list[Path]]]:
     """The real path and the files of each folder that the reader enters."""
     seen = set()
@@ -99,12 +96,12 @@ def _folders_read(log: PathLike) -> Iterator[tuple[Path, list[Path]]]:
             subfolders.clear()
             continue
         seen.add(identity)
-        subfolders[:] = [subfolder for subfolder in subfolders if not _is_skipped(subfolder, True)]
-        yield real_path(folder), [folder / file for file in files if not _is_skipped(file, False)]
+        subfolders[:] = [subfolder for subfolder in subfolders if not is_skipped(subfolder, True)]
+        yield real_path(folder), [folder / file for file in files if not is_skipped(file, False)]
 
 
 def _would_be_read(target: Path, folder: Path) -> bool:
     if folder not in target.parents:
         return False
     *between, name = target.relative_to(folder).parts
-    return not _is_skipped(name, False) and not any(_is_skipped(part, True) for part in between)
+    return not is_skipped(name, False) and not any(is_skipped(part, True) for part in between)
