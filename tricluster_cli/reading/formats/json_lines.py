@@ -89,11 +89,14 @@ class JsonTable(TextTable):
     def _rows(self, block: Block, used: list[int], whole: bool) -> Rows:
         texts = pl.Series([block.text[:-1].decode()]).str.split("\n").explode().str.strip_chars()
         filled = mask_of(texts != "")
-        texts = with_whole_characters(texts.filter(filled))
+        texts = texts.filter(filled)
+        if b"\\" in block.text and re.search(rb"\\u[dD]", block.text):
+            texts = with_whole_characters(texts)
+        is_flat = b"[" not in block.text and block.text.count(b"{") <= len(texts)
         rows = Rows({}, np.flatnonzero(filled) + block.first_line, list(block.faults))
         paths = [self._paths[position] for position in used]
         try:
-            columns = json_values.texts_of_lines(texts, paths)
+            columns = json_values.texts_of_lines(texts, paths, is_flat)
             others = json_values.typed_of_lines(texts) if whole else {}
         except Irregular:
             records = _sound_records(texts, rows)

@@ -52,16 +52,16 @@ def _is_deeper(value: Any, depth: int) -> bool:
 
 def with_whole_characters(lines: pl.Series) -> pl.Series:
     """Half a character cannot be stored, so its escape becomes plain text."""
-    return lines.str.replace_all(_ESCAPES, "${1}${2}${2}${3}") if lines.str.contains(r"\\u[dD]").any() else lines
+    return lines.str.replace_all(_ESCAPES, "${1}${2}${2}${3}")
 
 
-def texts_of_lines(lines: pl.Series, paths: Sequence[Keys]) -> list[pl.Series]:
-    """For each path a column of texts, or of lists of texts."""
+def texts_of_lines(lines: pl.Series, paths: Sequence[Keys], is_flat: bool) -> list[pl.Series]:
+    """For each path a column of texts, or of lists of texts. Flat lines have no list or inner object to look for."""
     leaves = [path[-1] for path in paths]
-    if _has(lines, leaves, _OBJECT_OR_INTRICATE_LIST):
+    nests = not is_flat and _has(lines, leaves, r"[\[{]")
+    if nests and _has(lines, leaves, _OBJECT_OR_INTRICATE_LIST):
         raise Irregular
-    may_list = _has(lines, leaves, r"\[")
-    kinds = {path: pl.List(pl.String) if may_list and _has(lines, path[-1:], r"\[") else pl.String() for path in paths}
+    kinds = {path: pl.List(pl.String) if nests and _has(lines, path[-1:], r"\[") else pl.String() for path in paths}
     quoted = lines.str.replace_all(f"({_any_key(leaves)})({_FRACTION})", '${1}"${2}"')
     frame = _parsed(quoted, _schema(kinds))
     columns = []
