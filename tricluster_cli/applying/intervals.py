@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.grid import Labels
-from tricluster_cli.reading.times.axis import Zone
+from tricluster_cli.reading.times.zones import zone_named
 
 _DAY = 86_400 * 10**9
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
@@ -18,8 +18,9 @@ _NANOSECONDS = {"ms": 10**6, "us": 10**3, "ns": 1}
 
 
 class Intervals:
-    def __init__(self, table: pl.DataFrame, cycle: str | None) -> None:
-        self._start, self._end = table["start"], table["end"]
+    def __init__(self, table: pl.DataFrame, cycle: str | None, timezone: str | None = None) -> None:
+        """Instants meet dates and bare clock readings only in a `timezone` that the user names."""
+        self._start, self._end, self._timezone = table["start"], table["end"], timezone
         self._period = _CYCLE_DAYS[cycle] * _DAY if cycle else None
 
     def of(self, times: pl.Series) -> Labels:
@@ -49,24 +50,17 @@ class Intervals:
                 f"The model's times are {_kind(model)}, and this log's are {_kind(log)}. Check --time and "
                 "--time-format, and give --resolution only if the model had one."
             )
-        zone = getattr(model, "time_zone", None)
-        if model == pl.Date:
-            return times.dt.date()
-        if log == pl.Date:
-            midnights = times.cast(pl.Datetime("us")).to_physical().to_numpy()
-            return pl.Series(Zone(zone or "UTC").instants(midnights)).cast(pl.Datetime("us", zone))
-        if isinstance(log, pl.Datetime) and log.time_zone and not zone:
-            return times.dt.replace_time_zone(None)
-        return times
-
-    def check_zones(self, times: pl.DataType, timezone: str | None) -> None:
-        """Instants and bare clock readings can only be compared in a zone that the user names."""
-        model = self._start.dtype
-        if isinstance(model, pl.Datetime) and isinstance(times, pl.Datetime) and not timezone:
-            if model.time_zone and not times.time_zone:
-                raise TriclusterError("The model's times have an offset and this log's have none. Give --timezone.")
-            if times.time_zone and not model.time_zone:
+        model_zone, log_zone = (getattr(dtype, "time_zone", None) for dtype in (model, log))
+        if log_zone and not model_zone:
+            if not self._timezone:
                 raise TriclusterError("This log's times have an offset and the model's have none. Give --timezone.")
+            times = zone_named(self._timezone).clock_readings(times)
+        elif model_zone and log == pl.Date:
+            midnights = times.cast(pl.Datetime("us")).to_physical().to_numpy()
+            times = pl.Series(zone_named(self._timezone or model_zone).instants(midnights)).cast(pl.Datetime("us"))
+        elif model_zone and not log_zone:
+            raise TriclusterError("The model's times have an offset and this log's have none. Give --timezone.")
+        return times.dt.date() if model == pl.Date else times
 
 
 def _kind(dtype: pl.DataType) -> str:

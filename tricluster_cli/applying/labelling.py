@@ -14,11 +14,12 @@ from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.grid import Counts, Labels
+from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
 from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.inheriting import open_log_like
 from tricluster_cli.reading.options import ReadOptions
-from tricluster_cli.reading.stream import Batch, Inputs, LogStream
+from tricluster_cli.reading.stream import Inputs, LogStream
 from tricluster_cli.reading.table import Mask, shown
 from tricluster_cli.results import ResultData
 
@@ -43,7 +44,7 @@ def labelled_log(model: ResultData, inputs: Inputs, given: ReadOptions, prefix: 
 class LabelledLog:
     def __init__(self, model: ResultData, stream: LogStream, prefix: str) -> None:
         self.stream, self._model, self._prefix = stream, model, prefix
-        self._intervals = Intervals(model.intervals, model.summary["cycle"])
+        self._intervals = Intervals(model.intervals, model.summary["cycle"], stream.options.timezone)
         grid = model.grid
         self._shape = grid.shape
         keys = self._cell_keys(*grid.cells.T)
@@ -104,7 +105,6 @@ class LabelledLog:
 
     def _coded(self, batch: Batch) -> tuple[Codes, Codes, Labels]:
         times = self.stream.times.values(batch.time)
-        self._intervals.check_zones(times.dtype, self.stream.options.timezone)
         return (
             self._vocabulary.codes(batch.source),
             self._vocabulary.codes(batch.destination),

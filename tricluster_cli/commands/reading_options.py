@@ -31,14 +31,18 @@ DURATION = _Duration()
 _FLAGS = (
     click.option("--source", metavar="COL", help="The source column, by name or by position from 1."),
     click.option("--destination", metavar="COL", help="The destination column."),
-    click.option("--time", metavar="COL", help="The time column."),
+    click.option("--time", metavar="COL", help="The time column, or several joined by +, as in date+hour."),
     click.option("--weight", metavar="COL", help="A column of whole counts: a row of weight 3 is three rows."),
+    click.option("--weight-unit", type=float, metavar="X", help="Count the weight divided by X, to the nearest whole."),
+    click.option("--split-on", metavar="TEXT", help="A cell lists several ids, parted by this: one edge for each."),
+    click.option("--null", metavar="TEXT", multiple=True, help="This text means empty. It may be repeated."),
     click.option("--cycle", type=click.Choice(CYCLES), help="Use the position in the day, week or year as the time."),
     click.option("--resolution", metavar="DURATION", help="Round times down first, to 15m or 1d for example."),
     click.option(
         "--time-format",
         metavar="FMT",
-        help="A pattern such as '%d/%m/%Y %H:%M'; s, ms, us or ns for Unix time; decimal-point or decimal-comma.",
+        help="A pattern such as '%d/%m/%Y %H:%M'; s, ms, us or ns for Unix time; spreadsheet for serial dates; "
+        "day-first, month-first or year-first; decimal-point or decimal-comma.",
     ),
     click.option("--timezone", metavar="ZONE", help="The zone whose clock counts, such as Europe/Oslo or +05:30."),
     click.option("--separator", metavar="S", help="The field separator: any text, 'tab', or 'space' for runs of them."),
@@ -82,6 +86,8 @@ def _with_flags(command: Command, flags: Sequence[Callable[..., Any]], kind: typ
         given.update({name: bool(given[name]) for name in switches})
         try:
             reading = kind(**given)
+            if kind is ReadOptions:
+                reading.check_complete()
         except OptionError as failure:
             raise click.UsageError(str(failure)) from None
         return command(*arguments, reading=reading, **values)

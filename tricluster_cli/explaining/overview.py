@@ -13,6 +13,7 @@ from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_c
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.explaining.words import printable
 from tricluster_cli.results import ResultData, interval_labels
+from tricluster_cli.results.time_labels import zone_note
 
 LISTED_PARTS = 12
 _LISTED_MEMBERS = 12
@@ -84,7 +85,7 @@ def _interval_section(result: ResultData, labels: list[str], everything: bool) -
         rows[LISTED_PARTS // 2 : -LISTED_PARTS // 2] = [["…", "", "", f"{len(rows) - LISTED_PARTS:,} more"]]
     cycle = result.summary["cycle"]
     return [
-        f"Intervals of the {cycle}" if cycle else "Intervals",
+        (f"Intervals of the {cycle}" if cycle else "Intervals") + printable(zone_note(result.summary)),
         *_aligned([["#", "edges", "share", "time"], *rows], ">>><"),
     ]
 

@@ -13,7 +13,7 @@ from tricluster_cli.publishing.ownership import EXPORT_MARK, TABLES
 from tricluster_cli.results import schema
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.time_coding import encode_times
-from tricluster_cli.results.time_labels import interval_labels
+from tricluster_cli.results.time_labels import clock_zone, interval_labels
 from tricluster_cli.spreadsheet import for_spreadsheet
 
 
@@ -22,16 +22,17 @@ def csv_files(result: ResultData) -> dict[str, bytes]:
     for name in schema.VERTEX_TABLES:
         tables[name] = tables[name].sort("cluster", "typicality", descending=[False, True], maintain_order=True)
     tables["intervals"] = result.intervals.with_columns(
-        *(_readable(result.intervals[column]) for column in ("start", "end")), label=pl.Series(interval_labels(result))
+        *(_readable(result.intervals[column], clock_zone(result.summary)) for column in ("start", "end")),
+        label=pl.Series(interval_labels(result)),
     )
     tables["summary"] = pl.DataFrame(list(_entries(result.summary)), schema=["key", "value"], orient="row")
     mark = b"`tricluster export` wrote the CSV tables here, and replaces them when it is run again.\n"
     return {f"{name}.csv": _encode(table) for name, table in tables.items()} | {EXPORT_MARK: mark}
 
 
-def _readable(times: pl.Series) -> pl.Series:
+def _readable(times: pl.Series, zone: str | None = None) -> pl.Series:
     """A spreadsheet takes `2024-05-01 08:00:00` for a date, and the same with a T for text."""
-    text = encode_times(times)
+    text = encode_times(times, zone)
     return text.str.replace("T", " ") if times.dtype == pl.Datetime else text
 
 

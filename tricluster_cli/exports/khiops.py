@@ -17,7 +17,7 @@ from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.grid import AXES
 from tricluster_cli.results import dendrogram, measures
 from tricluster_cli.results.data import ResultData
-from tricluster_cli.results.time_labels import time_labels
+from tricluster_cli.results.time_labels import clock_zone, time_labels
 from tricluster_cli.version import VERSION
 
 _KHIOPS_VERSION = "11.0.1"  # whose layout this is
@@ -51,7 +51,7 @@ def khiops_report(result: ResultData) -> bytes:
     places = [dendrogram.leaf_numbers(merges, axis, parts) for axis, parts in enumerate(result.shape)]
     grid = measures.relabelled(result.grid, places)
     intervals = result.intervals[np.argsort(places[2])]
-    times = time_labels(pl.concat([intervals["start"], intervals["end"]]), summary["cycle"])
+    times = time_labels(pl.concat([intervals["start"], intervals["end"]]), summary["cycle"], clock_zone(summary))
 
     def span(first: int, last: int) -> str:
         return f"{times[first]} to {times[intervals.height + last]}"

@@ -50,12 +50,20 @@ def reading_in_words(provenance: Mapping[str, Any]) -> str:
     reading, rows = provenance["reading"], provenance["rows_read"]
     files = f"{reading['files']:,} files of " if reading["files"] > 1 else ""
     forms = " and ".join(map(_form, reading["forms"][:3])) + (" and others" if len(reading["forms"]) > 3 else "")
-    columns = {
-        role: f"{role} = {f'column {column}' if isinstance(column, int) else column}"
-        for role, column in reading["columns"].items()
-    }
+    columns = _columns(reading["columns"])
     columns["time"] += f" ({_time(reading['time'])})" if reading["time"]["family"] else ""
-    return f"Read {rows:,} row{'s' * (rows != 1)} from {files}{forms}: {', '.join(columns.values())}."
+    sentences = [f"Read {rows:,} row{'s' * (rows != 1)} from {files}{forms}: {', '.join(columns.values())}."]
+    for renamed in reading.get("other_columns", [])[:3]:
+        sentences.append(f"In other files, {', '.join(_columns(renamed).values())}.")
+    if lists := reading.get("rows_with_lists"):
+        sentences.append(f"In {lists:,} row{'s' * (lists != 1)}, a list of ids makes one edge for each.")
+    if time_format := reading["time"].get("resembles"):
+        sentences.append(_hint(time_format))
+    return " ".join(sentences)
+
+
+def _columns(columns: Mapping[str, str | int]) -> dict[str, str]:
+    return {role: f"{role} = {f'column {at}' if isinstance(at, int) else at}" for role, at in columns.items()}
 
 
 def _form(form: Mapping[str, Any]) -> str:
@@ -75,9 +83,18 @@ def _time(time: Mapping[str, Any]) -> str:
         words = ["times of day"]
     else:
         words = ["dates" if time["whole"] else "dates and times"]
-    order = {True: "day first", False: "month first", None: None}[time["day_first"]]
-    zone = f"in {time['timezone']}" if time["timezone"] else time["zoned"] and "with offsets"
-    return ", ".join(filter(None, [*words, time["pattern"] or order, time["decimal_comma"] and "decimal comma", zone]))
+    orders = time.get("orders") or {True: ["day"], False: ["month"], None: []}[time["day_first"]]
+    order = " or ".join(f"{order} first" for order in orders) + " by file" * (len(orders) > 1)
+    zone = time["timezone"] or time.get("zone")
+    details = [time["pattern"] or order, time.get("serial") and "serial", time["decimal_comma"] and "decimal comma"]
+    return ", ".join(filter(None, [*words, *details, f"in {zone}" if zone else time["zoned"] and "with offsets"]))
+
+
+def _hint(time_format: str) -> str:
+    if time_format in _UNITS:
+        return f"The times look like Unix {_UNITS[time_format]}: --time-format {time_format} shows them as dates."
+    kind = "a spreadsheet's dates" if "%" not in time_format else "dates" if "%Y" in time_format else "clocks"
+    return f"If the times are {kind}, --time-format {time_format} shows them as such."
 
 
 def left_out_in_words(provenance: Mapping[str, Any]) -> str | None:

@@ -2,6 +2,7 @@
 
 LINE_BYTES = 16 << 20  # also a quoted field that spans lines, and all that comes before the first rows
 COLUMNS = 10_000
+EDGES_OF_A_ROW = 1_000_000  # whose source or destination is a list
 DISTINCT_EDGES = 2_000_000_000  # the engine numbers them in 32 bits
 TOTAL_WEIGHT = 10**13  # past this, doubles no longer hold the criterion to a fraction of a nat
 SPARE_COPY_BYTES = 256 << 20  # of a pipe, kept in case a late row corrects a guess

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -16,6 +17,8 @@ EDGE_ROLES = ("source", "destination", "time")
 CYCLES = ("day", "week", "year")
 SPACES = " "  # as a separator: any run of spaces and tabs
 UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
+SPREADSHEET = "spreadsheet"  # as a time format: serial dates
+DATE_ORDERS = ("day-first", "month-first", "year-first")
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
 
 _DURATION_UNITS = {
@@ -49,6 +52,9 @@ class ReadOptions:
     destination: str | int | None = None
     time: str | int | None = None
     weight: str | int | None = None
+    weight_unit: float | None = None
+    split_on: str | None = None
+    null: list[str] | None = None
     undirected: bool = False
     cycle: Cycle | None = None
     resolution: str | None = None  # a duration, such as "15m"
@@ -60,10 +66,17 @@ class ReadOptions:
     skip_bad_rows: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "null", sorted(set(self.null or ())) or None)
+        if self.weight_unit is not None and not 0 < self.weight_unit < math.inf:
+            raise OptionError(f"--weight-unit must be a number above zero, not {self.weight_unit:g}.")
+        if self.split_on is not None:
+            object.__setattr__(self, "split_on", _SEPARATOR_NAMES.get(self.split_on, self.split_on))
+            if not self.split_on:
+                raise OptionError("--split-on cannot be empty.")
         if self.cycle is not None and self.cycle not in CYCLES:
             raise OptionError(f"--cycle is day, week or year, not {self.cycle!r}.")
         if self.resolution is not None:
-            nanoseconds_in(str(self.resolution))
+            nanoseconds_in(self.resolution)
         if self.time_format is not None:
             _check_time_format(self.time_format)
         if self.separator is not None:
@@ -72,6 +85,11 @@ class ReadOptions:
                 raise OptionError("--separator cannot be empty, or hold a quote or a line break.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+    def check_complete(self) -> None:
+        """For a log that is read by these options alone, with no model to lend it a column."""
+        if self.weight_unit is not None and self.weight is None:
+            raise OptionError("--weight-unit needs --weight, the column that it divides.")
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> ReadOptions:
@@ -104,10 +122,10 @@ def nanoseconds_in(duration: str) -> int:
 
 
 def _check_time_format(time_format: str) -> None:
-    if "%" not in time_format and time_format not in UNIX_UNITS and time_format not in DECIMAL_MARKS:
+    if "%" not in time_format and time_format not in (*UNIX_UNITS, *DECIMAL_MARKS, *DATE_ORDERS, SPREADSHEET):
         raise OptionError(
             f"--time-format {time_format!r} is not a pattern such as '%d/%m/%Y %H:%M', a unit of Unix time "
-            "(s, ms, us, ns), decimal-point or decimal-comma."
+            "(s, ms, us, ns), spreadsheet, day-first, month-first, year-first, decimal-point or decimal-comma."
         )
 
 

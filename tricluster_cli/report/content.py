@@ -13,6 +13,7 @@ from tricluster_cli.reading.description import left_out_in_words, reading_in_wor
 from tricluster_cli.report.time_axis import time_axis
 from tricluster_cli.results import ResultData, schema, time_labels
 from tricluster_cli.results.time_coding import time_span
+from tricluster_cli.results.time_labels import clock_zone, zone_note
 
 _READABLE_CLUSTERS = 20
 _READABLE_INTERVALS = 48
@@ -89,7 +90,11 @@ def _facts(result: ResultData) -> list[tuple[str, str]]:
     return [
         ("Log", _inputs(summary["inputs"])),
         ("Rows", " ".join(filter(None, [reading_in_words(summary), left_out_in_words(summary)]))),
-        ("Times", " to ".join(time_labels(time_span(summary["time"]), summary["cycle"]))),
+        (
+            "Times",
+            " to ".join(time_labels(time_span(summary["time"]), summary["cycle"], clock_zone(summary)))
+            + zone_note(summary),
+        ),
         ("Options", " ".join(options) or "none"),
         ("Search", f"stopped {stopped[summary['stopped']]}"),
         ("Result", f"{' × '.join(map(str, result.shape))}, written by tricluster {summary['version']}"),

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.results import ResultData, time_labels
+from tricluster_cli.results import ResultData
+from tricluster_cli.results.time_labels import clock_zone, time_labels, wall_clock
 
 _DAY = 86_400_000  # the axis counts in milliseconds
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
@@ -23,7 +24,8 @@ def time_axis(result: ResultData) -> dict[str, Any]:
     """
     count, cycle = result.intervals.height, result.summary["cycle"]
     times = pl.concat([result.intervals["start"], result.intervals["end"]])
-    labels, places = time_labels(times, cycle), _places(times).to_numpy()
+    zone = clock_zone(result.summary)
+    labels, places = time_labels(times, cycle, zone), _places(wall_clock(times, zone)).to_numpy()
     # The wall clock goes back once a year, but intervals must stay in order.
     starts = np.maximum.accumulate(places[:count])
     calendar, unit = times.dtype.is_temporal(), "time"
@@ -59,5 +61,4 @@ def _places(times: pl.Series) -> pl.Series:
         return _CYCLE_ORIGIN + times.to_physical() / 1e6
     if isinstance(times.dtype, pl.Duration):
         return _CYCLE_ORIGIN + times.dt.total_microseconds() / 1e3
-    wall_clock = times if times.dtype == pl.Date else times.dt.replace_time_zone(None)
-    return wall_clock.dt.epoch("us") / 1e3
+    return times.dt.epoch("us") / 1e3

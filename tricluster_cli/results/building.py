@@ -54,7 +54,7 @@ def build_result(
         "catch_all": grid.catch_all,
         "catch_all_clusters": None,
         "cycle": log.cycle,
-        "time": describe_times(log.times),
+        "time": describe_times(log.times, log.provenance.get("reading", {}).get("time", {}).get("timezone")),
         "coarsened": [],
         "log_digest": log_digest(log),
         **_as_json(log.provenance),

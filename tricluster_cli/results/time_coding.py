@@ -7,6 +7,8 @@ from typing import Any
 
 import polars as pl
 
+from tricluster_cli.reading.times.zones import zone_named
+
 TICKS_PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _PLAIN_TYPES: dict[str, pl.DataType] = {
     "date": pl.Date(),
@@ -18,8 +20,8 @@ _DATETIME = "%Y-%m-%dT%H:%M:%S%.f"
 _DURATION = re.compile(r"P(\d+)DT(\d+)H(\d+)M(\d+)(?:\.(\d{1,9}))?S")
 
 
-def describe_times(times: pl.Series) -> dict[str, Any]:
-    """The summary's `time`: the type of these sorted times, and the first and last of them."""
+def describe_times(times: pl.Series, zone: str | None = None) -> dict[str, Any]:
+    """The summary's `time`: the type of these sorted times, and the first and last of them, in `zone`."""
     kind = times.dtype
     description: dict[str, Any]
     if isinstance(kind, pl.Datetime):
@@ -28,7 +30,7 @@ def describe_times(times: pl.Series) -> dict[str, Any]:
         description = {"type": "duration", "unit": kind.time_unit}
     else:
         description = {"type": next(name for name, plain in _PLAIN_TYPES.items() if plain == kind)}
-    first, last = encode_times(times.gather([0, len(times) - 1]))
+    first, last = encode_times(times.gather([0, len(times) - 1]), zone)
     return description | {"first": first, "last": last}
 
 
@@ -47,10 +49,20 @@ def time_span(description: dict[str, Any]) -> pl.Series:
     return decode_times(pl.Series([float(time) for time in span] if kind.is_float() else span), kind)
 
 
-def encode_times(times: pl.Series) -> pl.Series:
+def offset_texts(instants: pl.Series, wall: pl.Series) -> pl.Series:
+    """Such as +05:30, from instants and what a clock shows at them."""
+    minutes = (wall.dt.epoch("ms") - instants.dt.epoch("ms")) // 60_000
+    texts = {
+        one: f"{'-' if one < 0 else '+'}{abs(one) // 60:02}:{abs(one) % 60:02}" for one in minutes.drop_nulls().unique()
+    }
+    return minutes.replace_strict(texts, default=None, return_dtype=pl.String)
+
+
+def encode_times(times: pl.Series, zone: str | None = None) -> pl.Series:
     kind = times.dtype
     if isinstance(kind, pl.Datetime) and kind.time_zone:
-        local = times.dt.to_string(f"{_DATETIME}%:z")
+        wall = zone_named(zone or kind.time_zone).clock_readings(times)
+        local = wall.dt.to_string(_DATETIME) + offset_texts(times, wall)
         if decode_times(local, kind).equals(times):
             return local
         # Before standard time, a zone's offset had seconds, which ISO 8601 cannot write.

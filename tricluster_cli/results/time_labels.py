@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import polars as pl
 
+from tricluster_cli.reading.times.zones import zone_named
 from tricluster_cli.results.data import ResultData
+from tricluster_cli.results.time_coding import offset_texts
 
 # 2024 is a leap year that begins on a Monday: the origin of both the week and the year.
 _CYCLE_ORIGIN_SECONDS = 1_704_067_200
@@ -18,14 +22,34 @@ _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S%.3f", "%H:%M:%S%.6f", "%H:%M:%S%.9f")
 def interval_labels(result: ResultData) -> list[str]:
     """One label for each interval, from its first time to its last. One that wraps ends before it starts."""
     count = result.intervals.height
-    labels = time_labels(pl.concat([result.intervals["start"], result.intervals["end"]]), result.summary["cycle"])
+    times = pl.concat([result.intervals["start"], result.intervals["end"]])
+    labels = time_labels(times, result.summary["cycle"], clock_zone(result.summary))
     return [
         start if start == end else f"{start} to {end}"
         for start, end in zip(labels[:count], labels[count:], strict=True)
     ]
 
 
-def time_labels(times: pl.Series, cycle: str | None) -> list[str]:
+def clock_zone(summary: Mapping[str, Any]) -> str | None:
+    """The zone whose clock a result's times are shown in: that of --timezone, or of the log's column, or UTC."""
+    read = summary.get("reading", {}).get("time", {})
+    has_clock = summary["time"].get("zone") or (summary["cycle"] and (read.get("unit") or not read.get("whole")))
+    zone = read.get("timezone") or read.get("zone") or summary["time"].get("zone") or (read.get("unit") and "UTC")
+    return str(zone) if has_clock and zone else None
+
+
+def zone_note(summary: Mapping[str, Any]) -> str:
+    """To follow a title or a span of times."""
+    return f" ({zone})" if (zone := clock_zone(summary)) else ""
+
+
+def wall_clock(times: pl.Series, zone: str | None) -> pl.Series:
+    """Instants as the clocks of `zone`, or else of their own, show them. Other times stay as they are."""
+    own = getattr(times.dtype, "time_zone", None)
+    return zone_named(zone or own).clock_readings(times) if own else times
+
+
+def time_labels(times: pl.Series, cycle: str | None, zone: str | None = None) -> list[str]:
     """Shows seconds if there are any, and fractions only where different times would otherwise look alike."""
     if not times.dtype.is_temporal():
         return _number_labels(times.to_list())
@@ -36,16 +60,17 @@ def time_labels(times: pl.Series, cycle: str | None) -> list[str]:
         origin = pl.Series([_CYCLE_ORIGIN_SECONDS * 1000]).cast(pl.Datetime("ms"))
         times = origin.dt.cast_time_unit(times.dtype.time_unit) + times
 
+    instants, times = times, wall_clock(times, zone)
     nanoseconds = (times.dt.time() if day else times).to_physical()
     if day and (nanoseconds == 0).all():
         return times.dt.to_string(day).to_list()
     clocks = _CLOCKS if (nanoseconds % (60 * 10**9) == 0).all() else _CLOCKS[1:]
     for clock in clocks:
         labels = times.dt.to_string(f"{day} {clock}".strip())
-        if labels.n_unique() == times.n_unique():
+        if labels.n_unique() == instants.n_unique():
             return labels.to_list()
     # Only the hour that repeats when clocks go back can get here.
-    return times.dt.to_string(f"{day} {clocks[0]} %:z").to_list()
+    return (times.dt.to_string(f"{day} {clocks[0]} ") + offset_texts(instants, times)).to_list()
 
 
 def _number_labels(numbers: list[float]) -> list[str]:

@@ -98,7 +98,7 @@ def test_a_file_under_two_names_is_pointed_out(write, tmp_path, link):
 
 
 def test_a_file_that_lacks_a_column_is_named(write):
-    with pytest.raises(TriclusterError, match=r"b\.csv: there is no single column 'src_id'"):
+    with pytest.raises(TriclusterError, match=r"b\.csv: its source 'src_name' may not have the ids of 'src_id'"):
         read([write("src_id,dst,ts\n1,2,3\n"), write("src_name,dst,ts\nx,2,3\n", "b.csv")])
 
 
@@ -126,7 +126,7 @@ def test_unusual_id_types():
     frame = pl.DataFrame({"src": [b"\xff\x01", b"a"], "dst": pl.Series(["x", "y"], dtype=pl.Categorical), "ts": 1})
     assert set(edges_of(read(frame.lazy()))) == {("0xff01", "x", 1), ("a", "y", 1)}
     with pytest.raises(TriclusterError, match="cannot be the source"):
-        read(frame.with_columns(src=pl.Series([[1], [2]])))
+        read(frame.with_columns(src=pl.Series([{"id": 1}, {"id": 2}])))
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_a_late_row_in_a_pipe_corrects_the_guess_or_stops_the_run(pipe, monkeypa
     monkeypatch.setattr("tricluster_cli.reading.bytes.lines.BLOCK_BYTES", 1 << 15)
     long = b"a,b,01/02/2020\n" * 20_000
     assert read(pipe(long + b"a,b,13/02/2020\n")).times[0] == date(2020, 2, 1)
-    with pytest.raises(TriclusterError, match=r"line 20004.*--time-format '%m/%d/%Y'.*second time"):
+    with pytest.raises(TriclusterError, match=r"line 20004.*--time-format month-first.*second time"):
         read(pipe(long + text))
 
 

@@ -160,7 +160,8 @@ BAD_ROWS = {
 @pytest.mark.parametrize("row", BAD_ROWS)
 def test_a_bad_row_is_refused_by_its_line_or_counted(write, row):
     path = write(f'src,dst,ts,n,note\n\na,b,1,1,"two\nlines"\n# comment\n{row}\nb,c,2,1,x\nb,c,2,1,x\n')
-    with pytest.raises(TriclusterError, match=rf"{path.name}, line 6: .*'.*--skip-bad-rows"):
+    remedy = "--weight-unit" if ",1.5," in row else "--skip-bad-rows"
+    with pytest.raises(TriclusterError, match=rf"{path.name}, line 6: .*'.*{remedy}"):
         read(path, weight="n")
     log = read(path, weight="n", skip_bad_rows=True)
     bad = row.count("\n") + 1

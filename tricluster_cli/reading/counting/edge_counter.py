@@ -14,18 +14,21 @@ from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
+from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.bytes.inputs import TICK_SECONDS, Tick
 from tricluster_cli.reading.counting.distinct import Column, run_starts, sort_and_count
+from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
 from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.description import left_out_in_words
 from tricluster_cli.reading.options import ReadOptions
-from tricluster_cli.reading.stream import Batch, Inputs, LogStream, open_log
+from tricluster_cli.reading.stream import Inputs, LogStream, open_log
 
 FIRST_MERGE_ROWS = 1 << 20
 Outcome = TypeVar("Outcome")
 
 
 def count_edges(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], None]) -> EdgeLog:
+    options.check_complete()
     stream: LogStream | None = None
     counter: EdgeCounter | None = None
 
@@ -136,7 +139,7 @@ class EdgeCounter:
         time = np.cumsum(starts, dtype=np.int32)
         time -= 1
         provenance = stream.provenance()
-        provenance["reading"]["doubts"] += list(dict.fromkeys(filter(None, map(_look_alikes, ordered))))
+        provenance["reading"]["doubts"] += doubts_about_ids(ordered[0], ordered[1], stream.options)
         return EdgeLog(
             source=source.astype(np.int32, copy=False),
             destination=destination.astype(np.int32, copy=False),
@@ -148,17 +151,6 @@ class EdgeCounter:
             cycle=stream.options.cycle,
             provenance=provenance,
         )
-
-
-def _look_alikes(ids: pl.Series) -> str | None:
-    """Ids are kept exactly as written, even where the eye cannot tell two apart."""
-    if not ids.str.contains(r"[^ -~]|^ | $").any():
-        return None
-    seen = ids.str.normalize("NFC").str.strip_chars()
-    if (twins := seen.filter(seen.is_duplicated())).is_empty():
-        return None
-    one, other = ids.filter(seen == twins[0]).head(2)
-    return f"The ids {one[:50]!a} and {other[:50]!a} look alike, and count as two vertices."
 
 
 def _watched(work: Callable[[], Outcome], tick: Tick) -> Outcome:

@@ -2,58 +2,25 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import polars as pl
 
-from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
-from tricluster_cli.reading.table import Integers, shown
-from tricluster_cli.reading.times.dates import wall_clock
+from tricluster_cli.reading.table import Integers
 from tricluster_cli.reading.times.form import DAY, Stamps, TimeForm
-from tricluster_cli.reading.times.layouts import offset_seconds
 from tricluster_cli.reading.times.numbers import float_keys
+from tricluster_cli.reading.times.zones import zone_named
 
 MONDAY = 4 * DAY  # 5 January 1970
 LEAP_YEAR = 730 * DAY  # 1 January 1972
 _HOUR = DAY // 24
 
 
-class Zone:
-    """A named zone or a fixed offset. All times are in microseconds."""
-
-    def __init__(self, name: str) -> None:
-        fixed = re.fullmatch(r"(?:UTC|GMT)?[+-](?:[01][0-9]|2[0-3])(?::?[0-5][0-9])?|Z|utc", name)
-        self.offset = offset_seconds(name) * 10**6 if fixed else None
-        self.name = "UTC" if fixed else name  # polars has no zone for an offset such as +05:30
-        try:
-            if not re.fullmatch(r"[A-Za-z][\w/+-]*", self.name):
-                raise pl.exceptions.ComputeError
-            wall_clock(np.zeros(1, np.int64), self.name)
-        except pl.exceptions.PolarsError:
-            raise TriclusterError(f"--timezone {shown(name)} is not a zone such as Europe/Oslo or +05:30.") from None
-
-    def wall(self, instants: Integers) -> Integers:
-        return wall_clock(instants, self.name) if self.offset is None else instants + self.offset
-
-    def instants(self, wall: Integers) -> Integers:
-        """A repeated hour counts as its first pass, and a skipped one keeps the offset of the day before."""
-        if self.offset is not None:
-            return wall - self.offset
-        naive = pl.Series(wall).cast(pl.Datetime("us"))
-        zoned = naive.dt.replace_time_zone(self.name, ambiguous="earliest", non_existent="null").to_physical()
-        instants = zoned.fill_null(0).to_numpy(writable=True)
-        if (skipped := zoned.is_null().to_numpy()).any():
-            instants[skipped] = self.instants(wall[skipped] - DAY) + DAY
-        return instants
-
-
 class TimeAxis:
     def __init__(self, options: ReadOptions) -> None:
         self.cycle = options.cycle
-        self.step = None if options.resolution is None else nanoseconds_in(str(options.resolution))
-        self.zone = None if options.timezone is None else Zone(options.timezone)
+        self.step = None if options.resolution is None else nanoseconds_in(options.resolution)
+        self.zone = None if options.timezone is None else zone_named(options.timezone)
 
     @property
     def keeps_nanoseconds(self) -> bool:
@@ -113,5 +80,6 @@ class TimeAxis:
             return ticks.cast(pl.Duration("ns" if form.nanoseconds else "us"))
         if not self._has_instants(form):
             return (ticks // (DAY * 1000 if form.nanoseconds else DAY)).cast(pl.Date)
-        zone = self.zone.name if self.zone else "UTC" if form.zoned or form.unit else None
+        name = self.zone.name if self.zone else form.zone or ("UTC" if form.zoned or form.unit else None)
+        zone = name and zone_named(name).in_polars
         return ticks.cast(pl.Datetime("ns" if form.nanoseconds else "us", zone))

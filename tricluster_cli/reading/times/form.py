@@ -20,8 +20,9 @@ class TimeForm:
     whole: bool = True  # integers, or dates without a time of day
     unit: str | None = None  # of numbers that are read as Unix time
     nanoseconds: bool = False  # some time is finer than a microsecond
-    day_first: bool | None = None  # of dates such as 01/02/2020, once a row has settled it
+    clock: str | None = None  # the pattern of a number that is the clock beside a date
     zoned: bool | None = None  # whether dates have an offset
+    zone: str | None = None  # of a typed column
 
 
 class Correction(Exception):

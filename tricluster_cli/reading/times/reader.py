@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.reading.options import DECIMAL_MARKS, UNIX_UNITS, ReadOptions
-from tricluster_cli.reading.table import Integers, Mask, shown
+from tricluster_cli.reading.options import DATE_ORDERS, DECIMAL_MARKS, SPREADSHEET, UNIX_UNITS, ReadOptions
+from tricluster_cli.reading.table import Integers, Mask, mask_of, shown
 from tricluster_cli.reading.times.axis import LEAP_YEAR, MONDAY, TimeAxis
-from tricluster_cli.reading.times.dates import DateReader, pattern_family, patterned_stamps, typed_stamps
+from tricluster_cli.reading.times.date_order import DateOrders, FileOrder, Place
+from tricluster_cli.reading.times.dates import require_clock, text_stamps, typed_stamps
 from tricluster_cli.reading.times.form import (
     DAY,
     EARLIEST,
@@ -25,58 +26,99 @@ from tricluster_cli.reading.times.form import (
     TimeForm,
     first_of,
 )
-from tricluster_cli.reading.times.layouts import Family, family_of
+from tricluster_cli.reading.times.layouts import ORDERS, Family, Order, family_of
 from tricluster_cli.reading.times.numbers import NumberReader, unit_for
+from tricluster_cli.reading.times.parts import Joined, Joiner, NumberClocks
+from tricluster_cli.reading.times.patterns import has_clock, order_in, pattern_family, patterned_stamps, reads_any
+from tricluster_cli.reading.times.plausibility import NumberSample
+from tricluster_cli.reading.times.spreadsheet import serial_dates
 
 _NANOSECOND_RANGE = 2**63 // 1000 - 2 * DAY  # in microseconds, with room for an offset
-_COMPACT_DATE = (
-    r"^(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])(?:(?:[0-2][0-9][0-5][0-9])(?:[0-5][0-9])?)?$"
-)
 _PLURALS = {"number": "numbers", "date": "dates", "time": "times of day"}
-Place = Callable[[int], str]  # of a row of the batch, for a message
+_UNIX_PATTERNS = ("%s", "%s.%f", "%s%.f", "%s,%f")
+
+
+@dataclass
+class _File:
+    """What each file settles for itself, from its first times."""
+
+    order: FileOrder
+    units: Sequence[str | None]
+    pattern: str | None
+    joiner: Joiner | None = None
+    begun: bool = False
 
 
 class TimeReader:
-    """`earlier` is what was detected in a model's log. It decides only what this log leaves open."""
+    """`earlier` is what was detected in a model's log. It decides only what this log leaves open.
+
+    A batch is read in two steps: its cells become `Stamps`, the real times; then `axis` rounds and folds them.
+    """
 
     def __init__(self, options: ReadOptions, earlier: Mapping[str, Any]) -> None:
         self.options, self.earlier = options, earlier
         self.axis = TimeAxis(options)
-        given = "s" if options.time_format == "%s" else options.time_format
+        given = "s" if options.time_format in _UNIX_PATTERNS else options.time_format
         self.pattern = given if given and "%" in given else None
         self.unit = given if given in UNIX_UNITS else None
         self.form = TimeForm(whole=given not in DECIMAL_MARKS, nanoseconds=(self.axis.step or 0) % 1000 != 0)
+        order = ORDERS[DATE_ORDERS.index(given)] if given in DATE_ORDERS else order_in(self.pattern or "")
+        usual: dict[bool | None, Order] = {True: "day", False: "month"}
+        self._orders = DateOrders(order, usual.get(earlier.get("day_first")))
+        self._pattern_is_used = False
+        self.doubt: str | None = None  # after `confirm`: a guess that stands, but is hard to believe
         self.start_pass()
 
     def start_pass(self) -> None:
         self._numbers = NumberReader(self.options, may_turn_unix=not self.earlier)
-        self._dates = DateReader(self.earlier.get("day_first"))
-        self._unsettled: str | None = None
+        self._sample, self._clocks = NumberSample(), NumberClocks()
         self._out_of_range: str | None = None
-        self._compact_dates: str | bool | None = None  # a value, while all of them look like 20200131
+
+    def start_file(self, number: int, units: Sequence[str | None], is_alone: bool) -> None:
+        """`units` has an entry for each column of the time: what its name suggests, such as "hour"."""
+        self._file = _File(self._orders.of_file(number), units, self.pattern)
+        self._is_alone = is_alone
 
     def correct(self, correction: Correction) -> None:
         self.form = replace(self.form, **correction.changes)
         self.start_pass()
 
-    def read(self, column: pl.Series, weights: Integers, place: Place) -> tuple[Integers, Mask]:
+    def read(self, columns: Sequence[pl.Series], weights: Integers, place: Place) -> tuple[Integers, Mask]:
         """The keys, and which rows are readable. Raises `Correction` or `TimeConflict`."""
-        column = self._comparable(column)
+        unread = np.zeros(len(weights), np.int64), np.zeros(len(weights), bool)
+        filled = np.logical_and.reduce([mask_of(column.is_not_null()) for column in columns])
+        if not filled.any():
+            return unread
+        joined = self._joined(columns, filled) if len(columns) > 1 else None
+        column = self._comparable(joined.text if joined else columns[0])
+        if not self._file.begun:
+            self._begin_file(column)
         if self.form.family is None:
             self._guess(column)
         typed = _typed_family(column.dtype)
-        if self.form.family is None or column.null_count() == len(column) or typed not in (None, self.form.family):
-            return np.zeros(len(column), np.int64), np.zeros(len(column), bool)
-        postponed = np.zeros(len(column), bool)
+        if self.form.family is None or typed not in (None, self.form.family):
+            return unread
+        postponed = unread[1]
         if self.form.family == "number":
             numbers = self._numbers.numbers(column)
+            self._sample.add(numbers)
             if self.form.unit is None:
                 return self._numbers.keys(numbers, self.form)
             stamps, postponed = self._unix_stamps(numbers, self.form.unit, weights, place)
         else:
             stamps = self._date_stamps(column, typed, place)
+        if joined:
+            stamps.micros, stamps.readable = stamps.micros + joined.days_later * DAY, stamps.readable & joined.sound
         self._check_range(stamps)
         return self.axis.keys(stamps, self.form), stamps.readable | postponed
+
+    def _joined(self, columns: Sequence[pl.Series], filled: Mask) -> Joined:
+        file = self._file
+        if file.joiner is None:
+            file.joiner = Joiner([column.filter(filled) for column in columns], file.units, self.pattern)
+            file.pattern = file.joiner.pattern
+            self._pattern_is_used |= file.pattern != self.pattern
+        return file.joiner.join(columns, self.form, self._clocks)
 
     def _comparable(self, column: pl.Series) -> pl.Series:
         """Leaves numbers, dates, times and text."""
@@ -86,37 +128,42 @@ class TimeReader:
                 return pl.Series([start]).cast(pl.Datetime("us")).dt.cast_time_unit(column.dtype.time_unit) + column
             ticks = column.to_physical().cast(pl.Decimal(38, 9))
             return ticks / (10**9 // UNIX_UNITS[column.dtype.time_unit])
-        if self.pattern and column.dtype.is_integer():
-            return column.cast(pl.String)
+        if self.options.time_format == SPREADSHEET and _usual_family(column) == "number":
+            return serial_dates(column)
+        if self._file.pattern and column.dtype.is_numeric():
+            return column.cast(pl.String).str.replace(r"\.0+$", "")
         return column
 
+    def _begin_file(self, column: pl.Series) -> None:
+        """A pattern that was meant for a model's log, or for other files, leaves one that is written otherwise."""
+        file = self._file
+        file.begun = True
+        if file.pattern and column.dtype == pl.String:
+            family = _usual_family(column)
+            is_inherited = file.pattern == self.earlier.get("pattern")
+            may_differ = family is not None if is_inherited else family == "date" and not self._is_alone
+            if may_differ and not reads_any(column, file.pattern):
+                file.pattern = None
+        self._pattern_is_used |= file.pattern is not None
+
     def _guess(self, column: pl.Series) -> None:
-        sample = column.drop_nulls().head(1000)
-        family = _typed_family(column.dtype) if len(sample) else None
-        if len(sample) and column.dtype == pl.String:
-            votes = Counter(filter(None, map(family_of, sample.head(200))))
-            if votes and self.pattern and self.pattern == self.earlier.get("pattern"):
-                form = TimeForm(pattern_family(self.pattern), whole=False)
-                if not patterned_stamps(sample, self.pattern, form).readable.any():
-                    self.pattern = None  # it was meant for the model's log, and this one is written otherwise
-            family = pattern_family(self.pattern) if self.pattern else max(votes, key=votes.__getitem__, default=None)
+        sample, pattern = column.drop_nulls().head(1000), self._file.pattern
+        family = pattern_family(pattern) if pattern and column.dtype == pl.String else _usual_family(sample)
         unit = None
         follows_dates = self.earlier.get("family") == "date" or self.earlier.get("unit")
         if family == "number" and (self.unit or self.axis.cycle or self.axis.step or follows_dates):
             median = sample.cast(pl.String).str.replace(",", ".").cast(pl.Float64, strict=False).abs().median()
             unit = self.unit or unit_for(median if isinstance(median, float) and median < np.inf else 0)
         if family == "time" and self.axis.cycle in ("week", "year"):
-            raise TimeConflict(0, f"{shown(sample[0])} is a time of day, and --cycle {self.axis.cycle} needs dates")
-        self.form = replace(self.form, family=family, unit=unit, whole=self.form.whole and family != "time")
+            raise TimeConflict(
+                0, f"{shown(sample[0])} is a time of day, and --cycle {self.axis.cycle} needs dates (--time DATE+CLOCK)"
+            )
+        zone = getattr(column.dtype, "time_zone", None)
+        self.form = replace(self.form, family=family, unit=unit, whole=self.form.whole and family != "time", zone=zone)
 
     def _unix_stamps(self, numbers: pl.Series, unit: str, weights: Integers, place: Place) -> tuple[Stamps, Mask]:
         stamps, beyond = self._numbers.stamps(numbers, unit, weights)
-        if self.unit:
-            return stamps, np.zeros_like(beyond)
-        if self._compact_dates is not False and len(values := numbers.drop_nulls()):
-            text = values.head(10_000).cast(pl.String)
-            self._compact_dates = text.str.contains(_COMPACT_DATE).all() and (self._compact_dates or text[0])
-        if self.options.skip_bad_rows:
+        if self.unit or self.options.skip_bad_rows:
             return stamps, np.zeros_like(beyond)
         # The rest of the log may yet show that the unit is another, in which these are in range.
         if beyond.any() and self._out_of_range is None:
@@ -126,16 +173,13 @@ class TimeReader:
     def _date_stamps(self, column: pl.Series, typed: Family | None, place: Place) -> Stamps:
         if typed:
             stamps = typed_stamps(column, self.form)
-        elif self.pattern:
-            stamps = patterned_stamps(column, self.pattern, self.form)
+        elif pattern := self._file.pattern:
+            if has_clock(pattern):
+                require_clock(self.form, 0)
+            stamps = patterned_stamps(column, pattern)
+            stamps.readable &= pattern_family(pattern) == self.form.family
         else:
-            stamps = self._dates.stamps(column, self.form)
-            if self._unsettled is None and self._dates.unsettled:
-                row, layout = self._dates.unsettled
-                self._unsettled = (
-                    f"{place(row)}: no row tells whether {shown(column[row])} has the day or the month first. "
-                    f"Give --time-format {shown(layout.pattern)} or --time-format {shown(layout.month_first_pattern)}."
-                )
+            stamps = text_stamps(column, self.form, self._file.order, place)
         if stamps.readable.any() and self.axis.zone is None:
             if self.form.zoned is None:
                 self.form = replace(self.form, zoned=bool(stamps.zoned[first_of(stamps.readable)]))
@@ -158,8 +202,8 @@ class TimeReader:
     def problem_with(self, value: object) -> str:
         """Why a time is unreadable, and what helps."""
         start, family = f"cannot read the time {shown(value)}", family_of(str(value))
-        if self.pattern:
-            return f"{start} with --time-format {shown(self.pattern)}"
+        if self._file.pattern or self.options.time_format == SPREADSHEET:
+            return f"{start} with --time-format {shown(self.options.time_format)}"
         if family and self.form.family and family != self.form.family:
             return f"{start}: the others are {_PLURALS[self.form.family]} (--time-format sets the format)"
         if self.form.nanoseconds and family:
@@ -173,15 +217,12 @@ class TimeReader:
     def confirm(self, name: str) -> None:
         """After the last row. Raises `Correction`, or refuses what the whole log has left ambiguous."""
         if self.form.unit and not self.unit:
-            if isinstance(self._compact_dates, str):
-                pattern = "%Y%m%d%H%M%S"[: len(self._compact_dates) - 2]
-                raise TriclusterError(
-                    f"{name}: times such as {self._compact_dates} may be dates or Unix time. "
-                    f"Give --time-format '{pattern}' or --time-format {self.form.unit}."
-                )
             if (unit := self._numbers.median_unit()) not in (None, self.form.unit):
                 nanoseconds = (self.axis.step or 0) % 1000 != 0
                 raise Correction(-1, f"--time-format {unit}", unit=unit, nanoseconds=nanoseconds)
+            self.doubt = self._sample.doubt(name, self.form.unit, self.options)
+        if problem := self._clocks.doubt(self.form):
+            raise TriclusterError(f"{name}: {problem}.")
         if self._out_of_range:
             raise TriclusterError(f"{self._out_of_range}. --skip-bad-rows skips such rows.")
         if value := self._numbers.doubtful_value():
@@ -194,26 +235,35 @@ class TimeReader:
                 f"{name}: times near {merged!r} have too many digits to be ordered exactly. Round them, "
                 "or write them as integers."
             )
-        if self._unsettled and self._day_first() is None:
-            raise TriclusterError(self._unsettled)
+        self._orders.confirm()
         if self.axis.cycle == "day" and self.form.family == "date" and self.form.whole:
-            raise TriclusterError(f"{name}: the dates have no time of day for --cycle day. Try --cycle week or year.")
-
-    def _day_first(self) -> bool | None:
-        if self.form.day_first is not None:
-            return self.form.day_first
-        return self._dates.assume_day_first if self._dates.settled_by else self.earlier.get("day_first")
+            raise TriclusterError(
+                f"{name}: the dates have no time of day for --cycle day. "
+                "Try --cycle week or year, or add a column with the clock: --time DATE+CLOCK."
+            )
 
     def detected(self) -> dict[str, Any]:
+        orders = self._orders.used()
+        is_plain = self.form.family == "number" and not self.form.unit
         return asdict(self.form) | {
-            "day_first": self._day_first(),
-            "pattern": self.pattern,
+            "day_first": orders == ["day"] if orders in (["day"], ["month"]) else None,
+            "orders": orders,
+            "pattern": self.pattern if self._pattern_is_used else None,
+            "serial": self.options.time_format == SPREADSHEET,
+            "resembles": self._sample.hint() if is_plain else None,
             "decimal_comma": self._numbers.comma_seen,
             "timezone": self.options.timezone,
         }
 
     def values(self, keys: Integers) -> pl.Series:
         return self.axis.values(keys, self.form)
+
+
+def _usual_family(column: pl.Series) -> Family | None:
+    if column.dtype != pl.String:
+        return _typed_family(column.dtype)
+    votes = Counter(filter(None, map(family_of, column.drop_nulls().head(200))))
+    return max(votes, key=votes.__getitem__, default=None)
 
 
 def _typed_family(dtype: pl.DataType) -> Family | None:

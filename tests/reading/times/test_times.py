@@ -11,24 +11,6 @@ pytestmark = pytest.mark.usefixtures("any_batches")
 MOMENT = datetime(2020, 3, 14, 15, 9)
 
 
-@pytest.fixture
-def times(write):
-    """The time that each of these values is read as, in their order."""
-
-    def read_times(values, **options):
-        if isinstance(values, pl.Series):
-            inputs = pl.DataFrame({"src": [f"{row:04}" for row in range(len(values))], "dst": "b", "ts": values})
-        else:
-            inputs = write(
-                "src;dst;ts\n" + "".join(f"{row:04};a-long-id;{value}\n" for row, value in enumerate(values))
-            )
-        log = read(inputs, **options)
-        assert log.times.is_sorted() and log.times.is_unique().all()
-        return log.times.gather(log.time[log.source.argsort()])
-
-    return read_times
-
-
 def test_every_layout_in_one_column(times):
     layouts = [
         "2020-03-14T15:09:00",
@@ -183,7 +165,8 @@ def test_typed_times_equal_their_text(times, unit):
     assert times(typed).equals(times([MOMENT]), check_dtypes=True)
     zoned = typed.dt.replace_time_zone("Europe/Oslo")
     for options in {}, {"cycle": "week"}, {"resolution": "1d"}:
-        assert times(zoned, **options).equals(times([f"{MOMENT}+01:00"], **options), check_dtypes=True)
+        assert times(zoned, **options).to_list() == times([f"{MOMENT}+01:00"], **options).to_list()
+    assert times(zoned).dtype == pl.Datetime("us", "Europe/Oslo")
 
 
 def test_other_types(times):

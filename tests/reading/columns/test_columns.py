@@ -25,6 +25,17 @@ def chosen(write, header, **options):
         ("ended_at,started_at,start_lat,end_lat,start_id,end_id", "start_id,end_id,started_at"),
         ("from_stop_id,to_stop_id,time", "from_stop_id,to_stop_id,time"),
         ("src_port,src_ip,dst_port,dst_ip,ts", "src_ip,dst_ip,ts"),
+        ("userId,movieId,rating,timestamp", "userId,movieId,timestamp"),
+        ("time,node2,node1", "node1,node2,time"),
+        ("t,i,j,k,v", "i,j,t"),
+        ("person_a,person_b,ts", "person_a,person_b,ts"),
+        ("ts,te,sa,da,sp,dp", "sa,da,ts"),
+        ("ts,id.orig_p,id.orig_h,id.resp_p,id.resp_h", "id.orig_h,id.resp_h,ts"),
+        (
+            "time,Return station name,Return station id,Departure station id",
+            "Departure station id,Return station id,time",
+        ),
+        ("user,item,from,to,time", "from,to,time"),
         ("source_id,from,to,time", "from,to,time"),
         ("Pick-up zone,Drop-off zone,Date,Timestamp", "Pick-up zone,Drop-off zone,Timestamp"),
     ],
@@ -36,7 +47,7 @@ def test_names_are_matched_by_their_words(write, header, expected):
 @pytest.mark.parametrize(
     ("header", "message"),
     [
-        ("user,item,when", "--source, --destination. The columns are 1 'user', 2 'item', 3 'when'"),
+        ("who,whom,when", "--source, --destination. The columns are 1 'who', 2 'whom', 3 'when'"),
         ("src,dst,date,time", "the time may be 'date' or 'time'"),
         ("from,sender,to,ts", "the source may be 'from' or 'sender'"),
         ("src,src,dst,ts", "the source may be"),
