@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from types import SimpleNamespace
 from typing import Any
 
 import polars as pl
@@ -36,16 +37,21 @@ def series_of(array: Any) -> pl.Series:
     if isinstance(kind, pa.BaseExtensionType):
         return series_of(array.storage)
     if types.is_dictionary(kind):
-        return series_of(array.dictionary).gather(pl.Series(array.indices).cast(pl.Int64))
+        return series_of(array.dictionary).gather(_shared(array.indices).cast(pl.Int64))
     if types.is_timestamp(kind) and (offset := _OFFSET.fullmatch(kind.tz or "")):
         return _with_offset(array, *offset.groups("00"))
     if types.is_list_view(kind) or types.is_large_list_view(kind):
         return series_of(pa.array(array.to_pylist(), pa.large_list(kind.value_type)))
     try:
         plain = _plain_type(kind)
-        return pl.Series("", array if plain == kind else array.cast(plain))
+        return _shared(array if plain == kind else array.cast(plain))
     except (NotImplementedError, pa.ArrowTypeError):
         return pl.Series("", [None if value is None else str(value) for value in array.to_pylist()], pl.String)
+
+
+def _shared(array: Any) -> pl.Series:
+    """Through the C interface: given the array itself, polars would import pyarrow.compute, which takes 0.1 s."""
+    return pl.Series("", SimpleNamespace(__arrow_c_array__=array.__arrow_c_array__))
 
 
 def unknown_zone(kind: Any) -> str | None:
@@ -93,4 +99,4 @@ def _with_offset(array: Any, sign: str, hours: str, minutes: str) -> pl.Series:
 
     shift = int(f"{sign}1") * (int(hours) * 3600 + int(minutes) * 60) * _PER_SECOND[array.type.unit]
     clock = pc.add_checked(array.cast(pa.int64()), shift).cast(pa.timestamp(array.type.unit))
-    return pl.Series("", clock.cast(pa.string())) + f"{sign}{hours}{minutes}"
+    return _shared(clock.cast(pa.string())) + f"{sign}{hours}{minutes}"
