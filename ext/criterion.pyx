@@ -94,6 +94,12 @@ def evaluate(const int64_t[::1] counts, list masses, list sizes, list degrees, b
     return total.high + total.low
 
 
+def axis_cost(const int64_t[::1] degrees, bint grouped):
+    """What a further axis in one part adds to the criterion, given the edges of each of its values."""
+    cdef int64_t edges = degrees.base.sum(), values = degrees.shape[0]
+    return degree_cost(&degrees[0], values) + part_cost(edges, values) if grouped else fixed_cost(edges)
+
+
 def catch_all_pays(int64_t vertices, int64_t clusters, int64_t largest):
     """Whether coding the largest cluster as a catch-all is cheaper than the paper's prior."""
     return partition_cost(vertices, clusters, largest, True) < log_partitions(vertices, clusters)

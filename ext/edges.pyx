@@ -47,10 +47,10 @@ def tally(const int32_t[::1] column, const int64_t[::1] count):
 cdef class Edges:
     """Takes a column of codes per axis, every code from 0 up in use, with the rows sorted by the last column.
 
-    `mapper` is a `map`, perhaps over threads.
+    `mapper` is a `map`, perhaps over threads. `constant` is added to every criterion.
     """
 
-    def __init__(self, columns, count, kinds, mapper=map):
+    def __init__(self, columns, count, kinds, mapper=map, double constant=0):
         cdef const int64_t[::1] longs
         cdef const int32_t[::1] codes
         cdef int axis, other
@@ -71,7 +71,7 @@ cdef class Edges:
 
         self.arrays = list(mapper(arrange, range(AXES)))
         self.distinct, self.total = len(count), degrees[0].sum()
-        self.constant = fixed_cost(self.total)
+        self.constant = constant + fixed_cost(self.total)
         self.before.resize(AXES)
         for axis in range(AXES):
             self.elements[axis] = len(degrees[axis])

@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from ..buffers cimport refill
 from ..control cimport draw, stopped
+from ..coupling cimport Coupling
 from ..criterion cimport grid_cost, partition_cost, rise
 from ..edges cimport degree_of
 from .model cimport PADDING, Model, Profile, profile_of, quick_log, set_cell
@@ -43,6 +44,7 @@ cdef class Sweeper:
     """Offers each vertex the other clusters. It never empties a cluster: that is a merge."""
 
     cdef Model model
+    cdef Coupling coupling  # or None
     cdef int axis
     cdef int64_t k
     cdef int32_t* label
@@ -105,6 +107,8 @@ cdef class Sweeper:
             row = profile.context[entry] * self.k
             set_cell(self.model, row + own, self.model.cells[row + own] - profile.count[entry])
             set_cell(self.model, row + target, self.model.cells[row + target] + profile.count[entry])
+        if self.coupling is not None:
+            self.coupling.move(own, target)
         self.label[vertex] = target
         self.mass[own] -= degree
         self.mass[target] += degree
@@ -124,8 +128,13 @@ cdef class Sweeper:
         cdef const float* noise = self.noise.data() + (draw(&self.random) % NOISE if self.temperature else 0)
         cdef float own_bias = self.bias[own]
         cdef Matrix totals
+        cdef int64_t cluster
         totals.level, totals.log_level = self.total.data(), self.log_total.data()
         affinities(self.model, profile, self.k, self.affinity.data())
+        if self.coupling is not None:
+            self.coupling.price(vertex, own)
+            for cluster in range(self.k):
+                self.affinity[cluster] -= self.coupling.cost[cluster]
         self.bias[own] = INFINITY
         cdef Choice choice = kernels.cheapest(
             totals, degree + 1, self.bias.data(), self.affinity.data(), noise, self.temperature, self.k
@@ -143,6 +152,8 @@ cdef class Sweeper:
             change -= self.temperature * noise[choice.cluster]
             if choice.cluster == self.marked:
                 change += self.entering
+            if self.coupling is not None:
+                change += self.coupling.cost[choice.cluster]
         self.margin[vertex] = abs(change) / (3 + 0.25 * min(degree, 400))
         if change > -1e-8 - 1e-13 * degree:
             return False
@@ -178,11 +189,12 @@ cdef enum:
 cdef vector[float] gumbel = (-np.log(-np.log((np.arange(GUMBELS) + 0.5) / GUMBELS))).tolist()
 
 
-def sweep(Model model not None, int axis, uint64_t seed, double temperature=0, int passes=1):
+def sweep(Model model not None, int axis, uint64_t seed, double temperature=0, int passes=1, Coupling coupling=None):
     """Moves each vertex to its best cluster, or draws one at a temperature. Returns the number of moves."""
     cdef Sweeper sweeper = Sweeper()
     cdef int64_t moved = 0
     sweeper.model, sweeper.axis, sweeper.random, sweeper.temperature = model, axis, seed, temperature
+    sweeper.coupling = coupling
     if 1 < model.parts[axis] < model.edges.elements[axis]:
         with nogil:
             moved = sweeper.run(passes)
@@ -193,15 +205,17 @@ cdef class MoveCosts:
     """The exact change in the criterion if a vertex moved, for every cluster. Emptying a cluster counts too."""
 
     cdef Model model
+    cdef Coupling coupling  # or None
     cdef int axis
     cdef int64_t k, n, largest, second
     cdef double now, shrinking
     cdef vector[double] log_next  # log(count + 1) of each cell
     cdef vector[double] cost
 
-    def __init__(self, Model model not None, int axis):
+    def __init__(self, Model model not None, int axis, Coupling coupling=None):
         cdef int64_t size
         cdef size_t cell
+        self.coupling = coupling
         self.model, self.axis, self.k, self.n = model, axis, model.parts[axis], model.edges.elements[axis]
         with nogil:
             model.focus_on(axis)
@@ -243,6 +257,11 @@ cdef class MoveCosts:
             else:
                 for j in range(k):
                     cost[j] -= rise(cells[row + j], profile.count[entry])
+        if self.coupling is not None:
+            self.coupling.price(vertex, own)
+            leaving = self.coupling.vanishing(own) if empties and k > 1 else 0
+            for j in range(k):
+                cost[j] += self.coupling.cost[j] + leaving
         cost[own] = 0
 
     def of(self, int64_t vertex):

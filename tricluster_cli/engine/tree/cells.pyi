@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..edges import Edges
+
+class Cells:
+    def __len__(self) -> int: ...
+    def arrays(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...
+
+def by_leaf(leaf: NDArray[np.int32], leaves: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...
+def count_cells(
+    edges: Edges, clusters: Sequence[NDArray[np.int32]], points: NDArray[np.int32], start: NDArray[np.int64]
+) -> Cells: ...
+def pool_cells(parts: NDArray[np.int32], counts: NDArray[np.int64], shape: Sequence[int]) -> Cells: ...

@@ -1,0 +1,19 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Points:
+    count: int
+    axes: int
+    cyclic: bool
+    def __init__(self, columns: Sequence[NDArray[np.int32]], kinds: Sequence[int], sizes: Sequence[int]) -> None: ...
+    def naming(self, axis: int, named: int) -> float: ...
+
+class Skeleton:
+    changes: int
+    def __init__(self, changes: Any) -> None: ...
+    def leaf_slots(self) -> NDArray[np.int32]: ...
+    def spans(self) -> NDArray[np.int32]: ...
+    def route(self, points: Points) -> NDArray[np.int32]: ...
