@@ -14,6 +14,19 @@ Cycle = Literal["day", "week", "year"]
 
 
 @dataclass(frozen=True)
+class FurtherAxis:
+    """A category, whose `values` are text, or a measure, whose values are Float64. They are sorted and distinct."""
+
+    name: str  # as on the command line
+    values: pl.Series
+    codes: NDArray[np.int32]  # of each edge: a position in `values`, all of which are used
+    # What a measure's numbers are. All but `number` are seconds: a length of time, or since 1970 for a `datetime` in
+    # `zone` and a `date`, since midnight for a `clock`, and since the log's cycle began for `cycle`.
+    unit: Literal["number", "seconds", "datetime", "date", "clock", "cycle"] | None = None  # None for a category
+    zone: str | None = None
+
+
+@dataclass(frozen=True)
 class EdgeLog:
     """The distinct edges, sorted by (time, source, destination), so that row order leaves no trace.
 
@@ -33,3 +46,5 @@ class EdgeLog:
     cycle: Cycle | None
     # Goes into summary.json as it is: `inputs`, `rows_read`, `rows_left_out` by reason, `reading` (what was detected).
     provenance: dict[str, Any]
+    # With these, edges are distinct on them too, and sorted by (time, each of these in turn, source, destination).
+    axes: tuple[FurtherAxis, ...] = ()

@@ -30,7 +30,7 @@ def test_each_merge_is_the_cheapest_that_a_naive_algorithm_finds(seed):
     def open_axes():
         return [axis for axis, cap in enumerate(caps) if cap and len(np.unique(labels[axis])) > cap]
 
-    for axis, left, right, criterion in zip(*grid.merges(caps), strict=True):
+    for axis, left, right, criterion in zip(*grid.merges(caps)[:4], strict=True):
         cheapest = min(
             log.criterion(merged(labels, each, *pair, -1))
             for each in open_axes()

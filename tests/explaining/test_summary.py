@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from tests.results.planted import build_result, planted, planted_result
 from tricluster_cli.explaining.summary import summary_lines
+from tricluster_cli.search.solution import Probe
 
 
 def said(result, folder="out"):
-    return "\n".join(summary_lines(result, folder))
+    return "\n".join(summary_lines(result, folder, 1000))
 
 
 def test_a_plain_result_says_its_shape_and_what_to_run_next():
     text = said(planted_result(), "my trips")
     assert text.startswith("5 source clusters × 4 destination clusters × 6 intervals")
-    assert shlex.split(text.splitlines()[3], comments=True) == ["tricluster", "show", "my trips"]
+    assert shlex.split(text.splitlines()[4], comments=True) == ["tricluster", "show", "my trips"]
     assert "--" not in text
 
 
@@ -33,10 +34,22 @@ def test_an_unfinished_search_does_not_blame_the_log():
 
 
 def test_a_collapsed_axis_suggests_caps_unless_the_user_asked_for_it():
+    log, solution = planted(shape=(12, 1, 6))
+    result = build_result(log, solution, {})
+    assert "a single destination cluster" in said(result)
+    assert "--max-source-clusters 10 --max-intervals 3" in said(result)
+    assert result.summary["advice"] == ["--max-source-clusters 10", "--max-intervals 3"]
+    assert "single" not in said(build_result(log, solution, {"max_destination_clusters": 1}))
+
+
+def test_a_single_interval_claims_no_more_than_was_checked():
     log, solution = planted(shape=(12, 6, 1))
-    text = said(build_result(log, solution, {}))
-    assert "a single interval" in text
-    assert "--max-source-clusters 10 --max-destination-clusters 3" in text
+    unchecked, checked = (
+        said(build_result(log, replace(solution, probe=probe), {})) for probe in (None, Probe(1, None))
+    )
+    assert "Fine clusters can hide a change: --adaptive" in unchecked
+    assert "A quick check found no change either, but --adaptive" in checked
+    assert "who goes where, not volume" in checked
     assert "single interval" not in said(build_result(log, solution, {"max_intervals": 1}))
 
 

@@ -111,7 +111,7 @@ def test_whole_numbers_may_lose_their_point(ends, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "format_version 2.*Upgrade"),
+        ({"format_version": 3}, "format_version 3.*Upgrade"),
         ({"format_version": "1"}, "no valid format_version"),
         ({"program": "other"}, "not written by tricluster"),
         ({"shape": [5, 4]}, "shape in summary.json disagrees"),

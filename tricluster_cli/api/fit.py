@@ -41,6 +41,8 @@ def fit(
     max_source_clusters: int | None = None,
     max_destination_clusters: int | None = None,
     max_intervals: int | None = None,
+    max_changes: int | None = None,
+    adaptive: bool = False,
     catch_all: bool = False,
     search: Literal["vns", "greedy"] = "vns",
     effort: float = 1.0,

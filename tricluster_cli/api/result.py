@@ -22,11 +22,12 @@ class Result(ResultData):
         max_source_clusters: int | None = None,
         max_destination_clusters: int | None = None,
         max_intervals: int | None = None,
+        max_changes: int | None = None,
         step: int | None = None,
     ) -> Self:
         """A simpler result, which meets every limit that is given.
 
-        The three caps come first: they merge only on the axes that are over them, and rebuild the hierarchy. Along
+        The four caps come first: they merge only what is over them, and rebuild the hierarchy. Along
         it, `max_cells` takes the first step with so few cells, and `informativity` the last that keeps this share
         of the fitted model's gain. `step`, which goes with no other limit, is a row of `hierarchy`.
         """
@@ -35,6 +36,7 @@ class Result(ResultData):
             "max_source_clusters": max_source_clusters,
             "max_destination_clusters": max_destination_clusters,
             "max_intervals": max_intervals,
+            "max_changes": max_changes,
             "step": step,
         }
         limits: dict[str, float] = {name: _whole(name, size) for name, size in sizes.items() if size is not None}
@@ -47,7 +49,9 @@ class Result(ResultData):
         if not limits:
             return self
 
-        result = coarsening.within_caps(self, (max_source_clusters, max_destination_clusters, max_intervals))
+        result = coarsening.within_caps(
+            self, (max_source_clusters, max_destination_clusters, max_intervals), max_changes
+        )
         if max_cells is not None:
             step = coarsening.first_step_within(result, max_cells)
         if informativity is not None:
@@ -76,7 +80,7 @@ def as_result(data: ResultData) -> Result:
 
 
 def _whole(name: str, value: int) -> int:
-    least = 0 if name == "step" else 1
+    least = 0 if name in ("step", "max_changes") else 1
     if not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number from {least}, not {value!r}")
     return int(value)

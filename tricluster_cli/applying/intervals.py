@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.grid import Labels
+from tricluster_cli.model.arrays import Labels
 from tricluster_cli.reading.times.zones import zone_named
 
 _DAY = 86_400 * 10**9

@@ -11,9 +11,10 @@ import polars as pl
 
 from tricluster_cli.applying.intervals import Intervals
 from tricluster_cli.applying.layout import Layout
-from tricluster_cli.applying.placement import UNPLACED, Reals, place_new_vertices
+from tricluster_cli.applying.placement import place_new_vertices
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.grid import Counts, Labels
+from tricluster_cli.model.arrays import Labels, Reals
+from tricluster_cli.model.joining import UNPLACED
 from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
 from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
@@ -45,12 +46,9 @@ class LabelledLog:
     def __init__(self, model: ResultData, stream: LogStream, prefix: str) -> None:
         self.stream, self._model, self._prefix = stream, model, prefix
         self._intervals = Intervals(model.intervals, model.summary["cycle"], stream.options.timezone)
-        grid = model.grid
-        self._shape = grid.shape
-        keys = self._cell_keys(*grid.cells.T)
-        order = np.argsort(keys)
-        self._keys, self._counts = keys[order], grid.counts[order]
-        self._margins = [np.bincount(parts, grid.counts) for parts in grid.cells.T]
+        cells, model_counts = model.model.context_cells
+        self._margins = [np.bincount(parts, model_counts) for parts in cells.T]
+        self._columns = LABELS | ({} if model.contexts is None else {"context": pl.Int32})
 
         self._known: list[Labels] = []  # on each axis, the model's cluster of each id
         unknown = stream.settle(self._survey, whole=True)
@@ -59,9 +57,9 @@ class LabelledLog:
         self._known = [self._padded(clusters) for clusters in self._known]
         self._clusters = [clusters.copy() for clusters in self._known]
         if unknown:
-            intervals, sources, destinations, counts = unknown
-            edges = np.column_stack([sources, destinations, intervals]).astype(np.int64)
-            place_new_vertices(grid, self._clusters, edges, counts.astype(np.int64))
+            contexts, sources, destinations, counts = unknown
+            edges = np.column_stack([sources, destinations, contexts]).astype(np.int64)
+            place_new_vertices(model.model, self._clusters, edges, counts.astype(np.int64))
         self.new_vertices = [int((now != known).sum()) for now, known in zip(self._clusters, self._known, strict=True)]
 
     def _survey(self, batches: Iterator[Batch]) -> list[Column]:
@@ -87,7 +85,7 @@ class LabelledLog:
         return np.pad(clusters, (0, len(self._vocabulary.ids) + 1 - len(clusters)), constant_values=UNPLACED)
 
     def _check_names(self) -> None:
-        added = {(self._prefix + label).casefold() for label in LABELS}
+        added = {(self._prefix + label).casefold() for label in self._columns}
         if taken := next((name for name in self._layout.names if name.casefold() in added), None):
             raise TriclusterError(
                 f"{self.stream.title} already has a column {shown(taken)}. "
@@ -95,21 +93,20 @@ class LabelledLog:
             )
 
     def _edges_with_new_vertices(self, batch: Batch) -> Iterator[list[Column]]:
-        source, destination, interval = self._coded(batch)
-        counts = np.ones(len(interval), np.int64) if batch.weight is None else batch.weight
+        source, destination, _, context = self._coded(batch)
+        counts = np.ones(len(context), np.int64) if batch.weight is None else batch.weight
         for start, end in [(source, destination), (destination, source)][: 1 + self.stream.options.undirected]:
             new = self._known[0].take(start, mode="clip") == UNPLACED
             new |= self._known[1].take(end, mode="clip") == UNPLACED
             if new.any():
-                yield [interval[new], start[new], end[new], counts[new]]
+                yield [context[new], start[new], end[new], counts[new]]
 
-    def _coded(self, batch: Batch) -> tuple[Codes, Codes, Labels]:
+    def _coded(self, batch: Batch) -> tuple[Codes, Codes, Labels, Labels]:
+        """The two ends, the interval and the context of each edge."""
         times = self.stream.times.values(batch.time)
-        return (
-            self._vocabulary.codes(batch.source),
-            self._vocabulary.codes(batch.destination),
-            self._intervals.of(times),
-        )
+        source, destination = self._vocabulary.codes(batch.source), self._vocabulary.codes(batch.destination)
+        intervals = self._intervals.of(times)
+        return source, destination, intervals, self._model.model.locate(intervals)
 
     def frames(self) -> Iterator[pl.DataFrame]:
         """Every row of the log in order, with the labels after its own columns."""
@@ -122,29 +119,23 @@ class LabelledLog:
             raise self._changed()
 
     def _labels(self, batch: Batch) -> Iterator[pl.Series]:
-        values: list[Any] = [[] for _ in LABELS]
+        values: list[Any] = [[] for _ in self._columns]
         if len(batch.time):
-            *ends, interval = self._coded(batch)
+            *ends, interval, context = self._coded(batch)
             parts = [clusters.take(codes, mode="clip") for clusters, codes in zip(self._clusters, ends, strict=True)]
             if min(part.min() for part in parts) == UNPLACED:
                 raise self._changed()
             new = [known[codes] == UNPLACED for known, codes in zip(self._known, ends, strict=True)]
-            values = [*parts, interval, *new, self._surprise(*parts, interval)]
-        for (label, dtype), column in zip(LABELS.items(), values, strict=True):
+            values = [*parts, interval, *new, self._surprise(*parts, context), context]
+        for (label, dtype), column in zip(self._columns.items(), values, strict=False):
             yield _spread(pl.Series(self._prefix + label, column, dtype), batch.used)
 
     def _surprise(self, *parts: Labels) -> Reals:
-        """log((e + 1) / (n + 1)), for a tricluster with n edges where independent axes would give e."""
-        keys = self._cell_keys(*parts)
-        cells = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        observed = np.where(self._keys[cells] == keys, self._counts[cells], 0)
-        source, destination, interval = (margin[part] for margin, part in zip(self._margins, parts, strict=True))
+        """log((e + 1) / (n + 1)), for a cell where the model has n edges and independent axes would give e."""
+        source, destination, context = (margin[part] for margin, part in zip(self._margins, parts, strict=True))
         edges = self._margins[2].sum()
-        expected: Reals = source * (destination / edges) * (interval / edges)
-        return np.log1p(expected) - np.log1p(observed, dtype=np.float64)
-
-    def _cell_keys(self, *parts: Labels) -> Counts:
-        return np.asarray(np.ravel_multi_index(parts, self._shape), np.int64)
+        expected: Reals = source * (destination / edges) * (context / edges)
+        return np.log1p(expected) - np.log1p(self._model.model.fitted(*parts))
 
     def _changed(self) -> TriclusterError:
         return TriclusterError(f"{self.stream.title} changed while it was read. Give a copy, or pipe it in.")

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any, Literal
 
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
-from tricluster_cli.commands.terminal import tell
-from tricluster_cli.explaining.summary import summary_lines
+from tricluster_cli.commands.terminal import tell, width_of
 
 
 @click.command()
@@ -46,6 +46,7 @@ def coarsen(
         )
 
     from tricluster_cli.api.result import load
+    from tricluster_cli.explaining.summary import summary_lines
     from tricluster_cli.publishing import claim_folder
     from tricluster_cli.results.storage import summary_json
 
@@ -57,5 +58,5 @@ def coarsen(
     if as_json:
         click.echo(summary_json(result.summary), nl=False)
     if not quiet:
-        for line in summary_lines(result, output):
+        for line in summary_lines(result, output, width_of(sys.stderr)):
             tell(line)

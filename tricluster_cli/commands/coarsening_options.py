@@ -13,7 +13,7 @@ _CAPS = {
     "max_destination_clusters": "destination clusters",
     "max_intervals": "intervals",
 }
-_NAMES = ("informativity", "max_cells", *_CAPS, "step")
+_NAMES = ("informativity", "max_cells", *_CAPS, "max_changes", "step")
 
 
 def _share(_context: click.Context, _parameter: click.Parameter, value: float | None) -> float | None:
@@ -48,6 +48,7 @@ def coarsening_options(command: Callable[..., None]) -> Callable[..., None]:
         ),
         size("max_cells", "Merge until source clusters × destination clusters × intervals is at most N."),
         *(size(name, f"Merge {parts} until there are at most N.") for name, parts in _CAPS.items()),
+        size("max_changes", "Remove changes until there are at most N. In a grid, they are its boundaries.", least=0),
         size("step", "Take the first N merges of the hierarchy.", least=0),
     ]
     return functools.reduce(lambda decorated, option: option(decorated), reversed(options), with_limits)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 import time
 from typing import Any, Literal
 
@@ -12,7 +13,7 @@ import click
 from tricluster_cli import machine
 from tricluster_cli.commands.output import command_inputs
 from tricluster_cli.commands.reading_options import DURATION, reading_options
-from tricluster_cli.commands.terminal import tell
+from tricluster_cli.commands.terminal import tell, width_of
 from tricluster_cli.fitting.options import SEARCHES, FitOptions, bytes_in
 from tricluster_cli.publishing import claim_folder
 from tricluster_cli.reading.options import OptionError, ReadOptions
@@ -24,9 +25,11 @@ _COUNT = click.IntRange(1)
 @click.argument("logs", metavar="LOG...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="DIR", required=True, help="The result folder: new, empty or an earlier one.")
 @reading_options
+@click.option("--adaptive", is_flag=True, help="Find a tree of changes, each of which groups the clusters its own way.")
 @click.option("--max-source-clusters", type=_COUNT, metavar="N", help="Search among models with at most N of them.")
 @click.option("--max-destination-clusters", type=_COUNT, metavar="N", help="Likewise for destination clusters.")
 @click.option("--max-intervals", type=_COUNT, metavar="N", help="Likewise for time intervals.")
+@click.option("--max-changes", type=click.IntRange(0), metavar="N", help="Likewise for the changes of --adaptive.")
 @click.option("--catch-all", is_flag=True, help="Let one cluster gather the vertices with too few edges to place.")
 @click.option(
     "--search", type=click.Choice(SEARCHES), default="vns", help="greedy is one pass of merges. Default: vns."
@@ -65,6 +68,7 @@ def fit(
     \b
     Examples:
       tricluster fit trips.csv -o trips
+      tricluster fit trips.csv --adaptive -o changes
       tricluster fit 2024/*.parquet --cycle day -o rhythm
       zcat mail.tsv.gz | tricluster fit - --source 2 --destination 3 --time 1 -o mail
       tricluster fit today.csv --init model --time-limit 10m --quiet -o model
@@ -84,7 +88,7 @@ def fit(
     from tricluster_cli.fitting.job import Job
 
     command_inputs().check_folder(output)
-    with claim_folder(output, table_format):
+    with claim_folder(output, table_format, version=1 + options.adaptive):
         earlier = None if options.init is None else load(options.init)
         with Attendant(output, table_format, quiet) as attendant:
             result = Job(reading, options, earlier, attendant, began).run(logs)
@@ -92,5 +96,5 @@ def fit(
     if as_json:
         click.echo(json.dumps(result.summary, indent=2))
     elif not quiet:
-        for line in summary_lines(result, output):
+        for line in summary_lines(result, output, width_of(sys.stderr)):
             tell(line)

@@ -14,7 +14,7 @@ from tricluster_cli.errors import Interrupted, TriclusterError
 from tricluster_cli.explaining.words import quoted
 from tricluster_cli.fitting.job import Observer
 from tricluster_cli.fitting.partial import save_partial
-from tricluster_cli.model.grid import Shape
+from tricluster_cli.model.arrays import Shape
 from tricluster_cli.publishing import partial_path, remove_result
 from tricluster_cli.reading import describe, warning
 from tricluster_cli.results import ResultData, write_folder

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
 from typing import Any
 
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
+from tricluster_cli.commands.terminal import width_of
 from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
-from tricluster_cli.explaining.summary import advice, findings
 from tricluster_cli.explaining.words import quoted
-
-_WIDTH_IN_A_PIPE = 120
 
 
 @click.command()
 @click.argument("folder", metavar="DIR")
 @vertex_options
-@click.option("--all", "everything", is_flag=True, help="List every interval and cluster, however many there are.")
+@click.option(
+    "--all", "everything", is_flag=True, help="List every change, interval and cluster, however many there are."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON instead.")
 @coarsening_options
 def show(folder: str, vertices: VertexOptions, everything: bool, as_json: bool, coarsening: dict[str, Any]) -> None:
-    """Print a result: its intervals, its clusters, and where traffic is most unlike what is expected.
+    """Print a result: its changes, intervals and clusters, and where traffic is most unlike what is expected.
 
     With a coarsening option it prints the simpler model, and writes nothing.
 
@@ -37,6 +36,7 @@ def show(folder: str, vertices: VertexOptions, everything: bool, as_json: bool, 
     from tricluster_cli.api.result import load
     from tricluster_cli.explaining.classes import class_summary
     from tricluster_cli.explaining.overview import LISTED_PARTS, overview_lines
+    from tricluster_cli.explaining.summary import opening_lines
     from tricluster_cli.results.storage import summary_json
 
     result = load(folder).coarsen(**coarsening)
@@ -46,8 +46,8 @@ def show(folder: str, vertices: VertexOptions, everything: bool, as_json: bool, 
         click.echo(summary_json(result.summary | classes), nl=False)
         return
 
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_IN_A_PIPE
-    lines = [*findings(result), *advice(result, folder), *overview_lines(result, details, width, everything)]
+    width = width_of(sys.stdout)
+    lines = [*opening_lines(result, folder, details, width), *overview_lines(result, details, width, everything)]
     if not everything and max(result.shape) > LISTED_PARTS:
         lines += ["", f"--all lists every part. For a simpler model: tricluster show {quoted(folder)} --max-cells 200"]
     # A terminal that is not UTF-8 gets escapes for what it cannot draw.

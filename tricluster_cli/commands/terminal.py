@@ -1,8 +1,13 @@
 """Messages on standard error."""
 
+import shutil
+from typing import TextIO
+
 import click
 
 from tricluster_cli.explaining.words import printable
+
+_WIDTH_IN_A_PIPE = 120
 
 
 def tell(message: str) -> None:
@@ -12,3 +17,7 @@ def tell(message: str) -> None:
 
 def warn(message: str) -> None:
     tell(f"Warning: {message}")
+
+
+def width_of(stream: TextIO) -> int:
+    return shutil.get_terminal_size().columns if stream.isatty() else _WIDTH_IN_A_PIPE

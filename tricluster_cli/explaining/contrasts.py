@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tricluster_cli.model.grid import Counts
+from tricluster_cli.model.arrays import Counts, totals
 from tricluster_cli.results.data import ResultData
-from tricluster_cli.results.measures import totals
 
 
 class Contrast(NamedTuple):

@@ -10,12 +10,14 @@ from rich.cells import cell_len, set_cell_size
 
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
 from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_contrasts
+from tricluster_cli.explaining.summary import change_lines
 from tricluster_cli.explaining.vertices.details import VertexDetails
-from tricluster_cli.explaining.words import printable
+from tricluster_cli.explaining.words import clipped, printable
 from tricluster_cli.results import ResultData, interval_labels
 from tricluster_cli.results.time_labels import zone_note
 
 LISTED_PARTS = 12
+LISTED_CHANGES = 6
 _LISTED_MEMBERS = 12
 _EXCESSES, _LACKS = 4, 3
 _LONGEST_NAME = 48
@@ -47,6 +49,7 @@ def overview_lines(result: ResultData, details: VertexDetails, width: int, every
     sources = _clusters(details.sources.joined(result.sources))
     destinations = _clusters(details.destinations.joined(result.destinations))
     sections = [
+        change_lines(result, details, None if everything else LISTED_CHANGES, width),
         _interval_section(result, labels, everything),
         _cluster_section("Source", sources, width, everything),
         _cluster_section("Destination", destinations, width, everything),
@@ -60,7 +63,7 @@ def overview_lines(result: ResultData, details: VertexDetails, width: int, every
     ):
         if contrasts:
             sections.append([title, *_contrast_rows(contrasts, sources, destinations, labels, width)])
-    return [line for section in sections for line in ("", *section)] + classes
+    return [line for section in sections if section for line in ("", *section)] + classes
 
 
 def _clusters(vertices: pl.DataFrame) -> list[_Cluster]:
@@ -70,7 +73,7 @@ def _clusters(vertices: pl.DataFrame) -> list[_Cluster]:
         .agg(pl.len(), pl.col("edges").sum(), pl.coalesce("name", "vertex").head(_LISTED_MEMBERS))
     )
     return [
-        _Cluster(number, size, edges, [_clipped(printable(name), _LONGEST_NAME) for name in typical])
+        _Cluster(number, size, edges, [clipped(printable(name), _LONGEST_NAME) for name in typical])
         for number, size, edges, typical in groups.rows()
     ]
 
@@ -114,7 +117,7 @@ def _class_section(side: str, counts: pl.DataFrame, column: str, width: int, eve
     rows = [["#", "with a class", "classes"]]
     for number, classes, size, labels, members in clusters.rows():
         parts = [
-            f"{_clipped(printable(label), _LONGEST_NAME)} ×{count:,}"
+            f"{clipped(printable(label), _LONGEST_NAME)} ×{count:,}"
             for label, count in zip(labels, members, strict=True)
         ]
         rows.append([str(number), f"{size:,}", _listed(parts, classes, max(width - 25, _NARROWEST_LIST))])
@@ -128,7 +131,7 @@ def _listed(names: list[str], total: int, width: int) -> str:
         text = comma.join([*names[:shown], *["…"] * (shown < total)])
         if cell_len(text) <= width:
             return text
-    return _clipped(text, width)
+    return clipped(text, width)
 
 
 def _contrast_rows(
@@ -162,7 +165,3 @@ def _aligned(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
         return text.rjust(width) if side == ">" else set_cell_size(text, width)
 
     return ["".join(f"  {cell}" for cell in map(padded, row, widths, alignment)).rstrip() for row in rows]
-
-
-def _clipped(text: str, width: int) -> str:
-    return text if cell_len(text) <= width else f"{set_cell_size(text, width - 1).rstrip()}…"

@@ -5,23 +5,34 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tricluster_cli.explaining.words import counted, printable, quoted
+from tricluster_cli.explaining.advice import advice
+from tricluster_cli.explaining.changes import strongest_changes
+from tricluster_cli.explaining.vertices.details import VertexDetails
+from tricluster_cli.explaining.words import counted, quoted, wrapped
+from tricluster_cli.results.advice import CAP_OPTIONS
 
 if TYPE_CHECKING:
     from tricluster_cli.results import ResultData
 
 _PARTS = ("source cluster", "destination cluster", "interval")
-_CAP_OPTIONS = ("max_source_clusters", "max_destination_clusters", "max_intervals")
 _READABLE_PARTS = 20
-_SUGGESTED_CAP = 10
-_FEW_EDGES = 3
-_LONG_TAIL_VERTICES = 100
-_STOPPED = {"time-limit": "reached its time limit", "interrupted": "was interrupted"}
+_SUMMARY_CHANGES = 3
+_SCOPE = "The model is about who goes where, not volume: if all traffic rises or falls, that is no change."
 
 
-def summary_lines(result: ResultData, folder: str | Path) -> list[str]:
+def summary_lines(result: ResultData, folder: str | Path, width: int) -> list[str]:
     """Lines that are safe to print as they are."""
-    return [*findings(result), *advice(result, folder), *_next_commands(result, folder)]
+    details = VertexDetails()
+    return [
+        *opening_lines(result, folder, details, width),
+        *change_lines(result, details, _SUMMARY_CHANGES, width),
+        *_next_commands(result, folder),
+    ]
+
+
+def opening_lines(result: ResultData, folder: str | Path, details: VertexDetails, width: int) -> list[str]:
+    lines = [line for text in findings(result) for line in wrapped(text, width)]
+    return lines + [line for text in advice(result, folder, details) for line in wrapped(text, width, "- ")]
 
 
 def findings(result: ResultData) -> list[str]:
@@ -33,19 +44,25 @@ def findings(result: ResultData) -> list[str]:
     if summary["best_criterion"] >= summary["null_criterion"]:
         if summary["stopped"] != "converged":
             reason = "The search had not yet found a model better than a single block (1×1×1)."
-        elif any(summary["options"].get(option) for option in _CAP_OPTIONS):
+        elif any(summary["options"].get(option) for option in CAP_OPTIONS):
             reason = "Within the caps, no clusters or intervals describe them better than a single block (1×1×1)."
         else:
             reason = "No clusters or intervals describe them better than a single block (1×1×1): they may be too few."
-        return [f"No structure found in {log}.", reason]
+        return [f"No structure found in {log}.", reason, _SCOPE]
 
     sources, destinations, intervals = map(counted, result.shape, _PARTS)
-    lines = [f"{sources} × {destinations} × {intervals}, in {log}."]
+    parts = (
+        f"× {intervals}"
+        if result.changes is None
+        else f"with {counted(result.changes.height, 'change')}".replace(" 0 changes", " no change")
+    )
+    lines = [f"{sources} × {destinations} {parts}, in {log}."]
     if summary["gain"] > 0:
         lines.append(
             f"This model describes the log {100 * summary['level']:.3g}% more briefly than one without structure "
             f"(a gain of {summary['gain']:,.{0 if summary['gain'] >= 100 else 2}f} nats)."
         )
+    lines.append(_SCOPE)
     if summary["coarsened"]:
         kept = summary["informativity"]
         lines.append(
@@ -56,49 +73,26 @@ def findings(result: ResultData) -> list[str]:
     return lines
 
 
-def advice(result: ResultData, folder: str | Path) -> list[str]:
-    summary, lines = result.summary, []
-    if summary["stopped"] in _STOPPED:
-        lines.append(f"The search {_STOPPED[summary['stopped']]}. To go on, fit again with --init {quoted(folder)}.")
-    if summary["coarsened"]:
-        return lines
-    lines += _collapsed_axes(result)
-    for side, vertices in ("source", result.sources), ("destination", result.destinations):
-        catch_all = summary["catch_all_clusters"].get(side)
-        if catch_all is not None:
-            lines.append(f"{side.capitalize()} cluster {catch_all} is the catch-all, for {side}s with too few edges.")
-        rare = int((vertices["edges"] <= _FEW_EDGES).sum()) / vertices.height
-        if not summary["catch_all"] and vertices.height >= _LONG_TAIL_VERTICES and rare > 0.5:
-            lines.append(
-                f"{rare:.0%} of the {side}s have at most {_FEW_EDGES} edges, too few to place them. "
-                "Fitting with --catch-all sets them aside, and may find more."
-            )
-            break
-    return [printable(line) for line in lines]
-
-
-def _collapsed_axes(result: ResultData) -> list[str]:
-    """The axes compete for cells, so a fine axis may have cost another all of its parts."""
-    summary, shape = result.summary, result.shape
-    divisible = (
-        summary["sources"] > 1,
-        summary["destinations"] > 1,
-        summary["time"]["first"] != summary["time"]["last"],
+def change_lines(result: ResultData, details: VertexDetails, most: int | None, width: int) -> list[str]:
+    """The strongest changes, each under its gain. A grid has none."""
+    listed, total = (
+        strongest_changes(result, details, most),
+        result.model.changes.size if result.summary.get("adaptive") else 0,
     )
-    caps = [summary["options"].get(option) for option in _CAP_OPTIONS]
-    collapsed = [axis for axis in range(3) if shape[axis] == 1 and divisible[axis] and caps[axis] != 1]
-    if len(collapsed) != 1 or shape.count(1) != 1:
+    if not listed:
         return []
-    axis = collapsed[0]
-    flags = " ".join(
-        f"--{option.replace('_', '-')} {_SUGGESTED_CAP if parts > _SUGGESTED_CAP else max(2, parts // 2)}"
-        for option, parts in zip(_CAP_OPTIONS, shape, strict=True)
-        if parts > 1
+    which = (
+        f"The {len(listed)} strongest of {total:,} changes"
+        if len(listed) < total
+        else "The changes, strongest first"
+        if total > 1
+        else "The change"
     )
-    unseen = "change over time" if axis == 2 else f"difference between {_PARTS[axis].split()[0]}s"
-    lines = [f"The best model has a single {_PARTS[axis]}: it shows no {unseen}."]
-    if max(shape) > 2:
-        lines.append(f"Detail on the other axes can hide one. To look for it, fit again with {flags}.")
+    gains = [f"{finding.gain:,.{0 if abs(finding.gain) >= 10 else 1}f}" for finding in listed]
+    room = max(map(len, gains))
+    lines = [f"{which}, with the gain in nats"]
+    for gain, finding in zip(gains, listed, strict=True):
+        lines += wrapped(finding.sentence, width, f"  {gain:>{room}}  ")
     return lines
 
 

@@ -7,16 +7,17 @@ real times are in the names of the intervals. On a cycle, ranks count from a bou
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.grid import AXES
-from tricluster_cli.results import dendrogram, measures
+from tricluster_cli.model.arrays import AXES, totals
+from tricluster_cli.model.merges import NO_MERGES
 from tricluster_cli.results.data import ResultData
+from tricluster_cli.results.hierarchy import stored_merges
 from tricluster_cli.results.time_labels import clock_zone, time_labels
 from tricluster_cli.version import VERSION
 
@@ -42,14 +43,15 @@ class _Node:
 
 
 def khiops_report(result: ResultData) -> bytes:
+    result = _as_grid(result)
     summary = result.summary
     if summary["edges"] > _MOST_EDGES:
         raise TriclusterError(
             f"Khiops counts at most {_MOST_EDGES:,} edges, and this result has {summary['edges']:,}. Use --to csv."
         )
-    merges = dendrogram.stored_merges(result.hierarchy)
-    places = [dendrogram.leaf_numbers(merges, axis, parts) for axis, parts in enumerate(result.shape)]
-    grid = measures.relabelled(result.grid, places)
+    merges = stored_merges(result.hierarchy)
+    places = [merges.leaf_numbers(axis, parts) for axis, parts in enumerate(result.shape)]
+    grid = result.grid.merged(NO_MERGES, places)
     intervals = result.intervals[np.argsort(places[2])]
     times = time_labels(pl.concat([intervals["start"], intervals["end"]]), summary["cycle"], clock_zone(summary))
 
@@ -58,7 +60,7 @@ def khiops_report(result: ResultData) -> bytes:
 
     dimensions, partitions, hierarchies = [], [], []
     for axis, name in enumerate(AXES):
-        edges = measures.totals(grid.cells[:, axis], grid.counts).tolist()
+        edges = totals(grid.cells[:, axis], grid.counts).tolist()
         if name == "time":
             facts, partition = _time_partition(edges, [span(part, part) for part in range(len(edges))])
         else:
@@ -166,3 +168,20 @@ def _clusters(nodes: list[_Node], edges: list[int], all_parts: int) -> list[Json
         }
         for node in sorted(nodes, key=lambda node: (node.step > 0, node.rank))
     ]
+
+
+def _as_grid(result: ResultData) -> ResultData:
+    """The grid that a tree's boundaries make, under the paper's criterion, with the tree's order of merges.
+
+    That grid pays for every tricluster, so it is often worse than no structure at all. Informativity stays the tree's.
+    """
+    if result.changes is None:
+        return result
+    grid, steps = result.grid, result.hierarchy.filter(pl.col("axis").is_in(AXES))
+    criterion, null = grid.criterion(), grid.null_criterion()
+    summary = result.summary | {
+        "criterion": criterion,
+        "null_criterion": null,
+        "level": 1 - criterion / null if null else 0,
+    }
+    return replace(result, hierarchy=steps.with_columns(step=pl.int_range(1, pl.len() + 1)), summary=summary)

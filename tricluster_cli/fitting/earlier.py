@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
+
 import numpy as np
 import polars as pl
 
 from tricluster_cli.edge_log import EdgeLog
-from tricluster_cli.model.grid import Labels
+from tricluster_cli.engine.control import Stop
+from tricluster_cli.fitting.earlier_tree import graft, times_compare
+from tricluster_cli.fitting.options import FitOptions, goal_in
+from tricluster_cli.model.arrays import Labels
 from tricluster_cli.results import ResultData
-from tricluster_cli.search.problem import Partitions, Problem
+from tricluster_cli.search.methods import method_of
+from tricluster_cli.search.problem import Candidate, Problem
+from tricluster_cli.search.tree.walker import TreeWalker
 
 
-def partitions_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Partitions:
-    return (
-        _clusters(earlier.sources, log.source_ids),
-        _clusters(earlier.destinations, log.destination_ids),
-        _interval_starts(earlier, log, problem),
-    )
+def candidate_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Candidate:
+    """A tree takes a grid's clusters, and a grid a tree's intervals. Outside the caps, its criterion is infinite."""
+    walker = method_of(problem).walker(problem, (0,), Stop(), lambda *_: None)
+    sources, source_origin = _clusters(earlier.sources, log.source_ids)
+    destinations, destination_origin = _clusters(earlier.destinations, log.destination_ids)
+    if isinstance(walker, TreeWalker):
+        walker.resume(problem.null._replace(partitions=(sources, destinations)))
+        graft(walker, earlier, log, (source_origin, destination_origin))
+    else:
+        starts = _interval_starts(earlier, log, problem)
+        room = max(1, problem.most_cells // (len(source_origin) * len(destination_origin)))
+        walker.go_to((sources, destinations, starts[:: -(-len(starts) // room)].copy()))
+    return walker.candidate()._replace(criterion=walker.criterion())
 
 
-def is_a_full_start(earlier: ResultData, log: EdgeLog, options: dict[str, object]) -> bool:
+def is_a_full_start(earlier: ResultData, log: EdgeLog, options: FitOptions) -> bool:
     """Whether the earlier search has already done the work of the other starts, for a log much like this one."""
     summary = earlier.summary
-    same_goal = all(summary["options"].get(name) == value for name, value in options.items())
+    same_goal = goal_in(summary["options"]) == goal_in(asdict(options)) and summary["options"].get("search") == "vns"
     known = [
         ids.is_in(table["vertex"].implode()).to_numpy()[codes].mean()
         for ids, table, codes in (
@@ -34,17 +48,21 @@ def is_a_full_start(earlier: ResultData, log: EdgeLog, options: dict[str, object
     return bool(finished and same_goal and summary["cycle"] == log.cycle and min(known) > 0.5)
 
 
-def _clusters(vertices: pl.DataFrame, ids: pl.Series) -> Labels:
-    """New vertices start in a cluster of their own, where they cannot blur the others."""
+def _clusters(vertices: pl.DataFrame, ids: pl.Series) -> tuple[Labels, Labels]:
+    """Each vertex's cluster, and each cluster's earlier number.
+
+    New vertices start in a cluster of their own, where they cannot blur the others. Its earlier number is -1.
+    """
     clusters = ids.to_frame("vertex").join(vertices, on="vertex", how="left", maintain_order="left")["cluster"]
-    return np.unique(clusters.fill_null(-1).to_numpy(), return_inverse=True)[1].astype(np.int32)
+    origin, numbers = np.unique(clusters.fill_null(-1).to_numpy(), return_inverse=True)
+    return numbers.astype(np.int32), origin
 
 
 def _interval_starts(earlier: ResultData, log: EdgeLog, problem: Problem) -> Labels:
     times, intervals = log.times, earlier.intervals
     starts = np.empty(0, np.int64)
     first, end = 0, 0  # the times that the earlier model has seen
-    if earlier.summary["cycle"] == log.cycle and _are_comparable(intervals["start"].dtype, times.dtype):
+    if times_compare(earlier, log):
         opening, closing = (intervals[name].cast(times.dtype, strict=False).drop_nulls() for name in ("start", "end"))
         starts, ends = times.search_sorted(opening, "left").to_numpy(), times.search_sorted(closing, "right").to_numpy()
         first, end = int(starts.min(initial=len(times))), int(ends.max(initial=0))
@@ -55,12 +73,3 @@ def _interval_starts(earlier: ResultData, log: EdgeLog, problem: Problem) -> Lab
     even = problem.equal_intervals(min(max(usual, 1), 4 * intervals.height))
     starts = np.concatenate([[0, end], starts, even[(even < first) | (even >= end)]])
     return np.unique(starts[starts < len(times)]).astype(np.int32)
-
-
-def _are_comparable(first: pl.DataType, second: pl.DataType) -> bool:
-    dates = (pl.Date, pl.Datetime)
-    return (
-        first.base_type() == second.base_type()
-        or (first.is_numeric() and second.is_numeric())
-        or (first in dates and second in dates)
-    )

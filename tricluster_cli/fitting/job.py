@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING
 from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.fitting.earlier import is_a_full_start, partitions_from
+from tricluster_cli.fitting.earlier import candidate_from, is_a_full_start
 from tricluster_cli.fitting.memory import MemoryGuard
-from tricluster_cli.fitting.options import CAPS, FitOptions
-from tricluster_cli.model.grid import Shape
+from tricluster_cli.fitting.options import FitOptions
+from tricluster_cli.fitting.task import task_of
+from tricluster_cli.model.arrays import Shape
 from tricluster_cli.reading import ReadOptions, read_log
 from tricluster_cli.results import ResultData, build_result
 from tricluster_cli.search.driver import Search
 from tricluster_cli.search.executors import Executor, Threads
 from tricluster_cli.search.plan import Strategy
-from tricluster_cli.search.problem import Problem, Task
+from tricluster_cli.search.problem import Problem
 from tricluster_cli.search.solution import Solution, Stopped
 
 if TYPE_CHECKING:
@@ -74,8 +75,7 @@ class Job:
             threads = self._memory.threads_that_fit(len(log.count), self.options.threads or machine.cores())
             helpers = stack.enter_context(ThreadPoolExecutor(threads))
             mapper = helpers.map if threads > 1 else map
-            columns = log.source, log.destination, log.time
-            task = Task(columns, log.count, log.cycle is not None, self.options.caps, self.options.catch_all)
+            task = task_of(log, self.options)
             problem = Problem(task, mapper)
             machine.return_freed_memory()
             search = Search(problem, self._strategy(problem), self.began, self._deadline, mapper)
@@ -98,9 +98,8 @@ class Job:
         options = self.options
         if self.earlier is None:
             return Strategy(options.search, options.effort, options.seed)
-        goal = {name: getattr(options, name) for name in (*CAPS, "catch_all", "search")}
-        cold = options.effort > 1 or not is_a_full_start(self.earlier, self._log, goal)
-        return Strategy("vns", options.effort, options.seed, partitions_from(self.earlier, self._log, problem), cold)
+        cold = options.effort > 1 or not is_a_full_start(self.earlier, self._log, options)
+        return Strategy("vns", options.effort, options.seed, candidate_from(self.earlier, self._log, problem), cold)
 
     def _watch_reading(self, rows: int, _distinct_edges: int) -> None:
         self.observer.reading(rows)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 from tricluster_cli.reading.options import OptionError
 
 SEARCHES = ("vns", "greedy")
 CAPS = ("max_source_clusters", "max_destination_clusters", "max_intervals")
+GOAL = (*CAPS, "max_changes", "adaptive", "catch_all")  # the options that say which model is the best
 _SIZE = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?) *(?:([kmgt])(i?))?b?", re.IGNORECASE)
 
 
@@ -21,6 +24,8 @@ class FitOptions:
     max_source_clusters: int | None = None
     max_destination_clusters: int | None = None
     max_intervals: int | None = None
+    max_changes: int | None = None
+    adaptive: bool = False
     catch_all: bool = False
     search: str = "vns"
     effort: float = 1.0
@@ -32,8 +37,8 @@ class FitOptions:
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
-        for name in *CAPS, "threads", "memory_limit", "seed":
-            value, least = getattr(self, name), int(name != "seed")
+        for name in *CAPS, "max_changes", "threads", "memory_limit", "seed":
+            value, least = getattr(self, name), int(name not in ("seed", "max_changes"))
             if value is not None and not (isinstance(value, Integral) and int(value) >= least):
                 raise OptionError(f"--{name.replace('_', '-')} must be a whole number from {least}, not {value!r}.")
         for name in "effort", "time_limit":
@@ -44,6 +49,10 @@ class FitOptions:
             raise OptionError(f"--search is vns or greedy, not {self.search!r}.")
         if self.search == "greedy" and self.init is not None:
             raise OptionError("--search greedy always starts from the finest grid, so it takes no --init.")
+        if self.search == "greedy" and self.adaptive:
+            raise OptionError("--search greedy is the paper's algorithm for the grid, so it goes without --adaptive.")
+        if self.max_changes is not None and not self.adaptive:
+            raise OptionError("--max-changes caps the tree of --adaptive. Add that, or use --max-intervals.")
 
     @property
     def caps(self) -> tuple[int | None, int | None, int | None]:
@@ -57,3 +66,8 @@ def bytes_in(size: str) -> int:
         raise OptionError(f"{size!r} is not a size such as 500MB or 2GiB.")
     power = " kmgt".index((match[2] or " ").lower())
     return math.ceil(float(match[1]) * math.pow(1024 if match[3] else 1000, power))
+
+
+def goal_in(options: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Of a summary's options, which in an older result lack those that came later."""
+    return tuple(options.get(name, getattr(FitOptions, name)) for name in GOAL)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.fitting.options import CAPS
+from tricluster_cli.fitting.options import goal_in
 from tricluster_cli.results import ResultData, read_folder, write_folder
 
 
@@ -22,6 +22,6 @@ def save_partial(result: ResultData, folder: Path, table_format: Literal["parque
 
 
 def _job_of(result: ResultData) -> tuple[object, ...]:
-    """Criteria can be compared only for one log, one prior and one set of caps."""
+    """Criteria can be compared only for one log, one kind of model, one prior and one set of caps."""
     summary = result.summary
-    return summary["log_digest"], summary["catch_all"], *(summary["options"].get(cap) for cap in CAPS)
+    return summary["log_digest"], summary["catch_all"], *goal_in(summary["options"])

@@ -2,43 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.criterion import catch_all_pays, evaluate
 from tricluster_cli.engine.edges import GROUPED, LINE, RING
 from tricluster_cli.engine.grid.merger import merge_path
-
-AXES = ("source", "destination", "time")
-Labels = NDArray[np.int32]
-Counts = NDArray[np.int64]
-Shape = tuple[int, int, int]
-Caps = tuple[int | None, int | None, int | None]
-
-
-class Merges(NamedTuple):
-    """A sequence of merges. Parts of an axis are 0..k-1, and its i-th merge makes part k + i.
-
-    On the time axis `right` follows `left`, which on a ring may be the last and the first interval.
-    """
-
-    axis: Labels
-    left: Labels
-    right: Labels
-    criterion: NDArray[np.float64]  # after the merge
-
-    def roots(self, axis: int, parts: int, steps: int | None = None) -> Labels:
-        """For each first part of an axis, the part that holds it after so many merges, on whatever axes."""
-        taken = np.flatnonzero(self.axis[:steps] == axis)
-        parent = np.arange(parts + len(taken), dtype=np.int32)
-        parent[self.left[taken]] = parent[self.right[taken]] = np.arange(parts, len(parent))
-        for _ in range(len(taken).bit_length()):
-            parent = parent[parent]
-        return parent[:parts]
+from tricluster_cli.model.arrays import AXES, Caps, Counts, Labels, Reals, Shape, pooled
+from tricluster_cli.model.changes import Changes, no_changes
+from tricluster_cli.model.joining import Joining
+from tricluster_cli.model.merges import Merges, merges_of_parts
 
 
 @dataclass(frozen=True)
@@ -52,10 +30,28 @@ class Grid:
     cyclic: bool = False
     catch_all: bool = False
 
-    @property
+    @cached_property
     def shape(self) -> Shape:
         sources, destinations, intervals = (int(top) + 1 for top in self.cells.max(axis=0))
         return sources, destinations, intervals
+
+    @property
+    def grid(self) -> Grid:
+        return self
+
+    @property
+    def changes(self) -> Changes:
+        return no_changes(*self.shape[:2])
+
+    @property
+    def context_cells(self) -> tuple[Labels, Counts]:
+        return self.cells, self.counts
+
+    @property
+    def timeless(self) -> Grid:
+        """The same clusters with one interval."""
+        cells, counts = pooled((self.cells[:, 0], self.cells[:, 1], np.zeros(len(self.cells), np.int32)), self.counts)
+        return replace(self, cells=cells, counts=counts)
 
     def criterion(self) -> float:
         """The MODL criterion in nats, every term included."""
@@ -67,8 +63,43 @@ class Grid:
         sizes = [np.array([len(clusters)], np.int64) for clusters in self.clusters]
         return evaluate(edges, [edges] * len(AXES), [*sizes, None], self._degrees(), False)
 
-    def merges(self, caps: Caps = (1, 1, 1), stop: Stop | None = None) -> Merges:
-        """Takes the cheapest merge on an axis that is over its cap, until none is. By default, the hierarchy."""
+    def locate(self, intervals: Labels, codes: Sequence[Labels] = ()) -> Labels:
+        """The context of each row."""
+        return intervals
+
+    def fitted(self, sources: Labels, destinations: Labels, contexts: Labels) -> Reals:
+        """The model's count in each cell."""
+        filled, counts = self._by_key
+        keys = np.ravel_multi_index((sources, destinations, contexts), self.shape)
+        places = np.minimum(np.searchsorted(filled, keys), len(filled) - 1)
+        return np.where(filled[places] == keys, counts[places], 0.0)
+
+    def probabilities(self, sources: Labels, destinations: Labels, contexts: Labels) -> Reals:
+        """Of a pair of clusters and a context."""
+        return (self.fitted(sources, destinations, contexts) + 1) / (int(self.counts.sum()) + math.prod(self.shape))
+
+    def joining_costs(self, axis: int, vertices: Counts, far: Labels, contexts: Labels, counts: Counts) -> Reals:
+        """What new vertices 0, 1, ... would add to the criterion in each cluster, up to a term that is their own.
+
+        Their edges are listed in order, each with the cluster of its far end, or -1 if that is not known.
+        """
+        return self._joining[axis].costs(vertices, far, contexts, counts)
+
+    def merged(self, steps: Merges, numbers: Sequence[Labels]) -> Grid:
+        """Part p of each axis becomes part `numbers[axis][p]`, which is all that the steps do to a grid."""
+        source, destination, interval = (numbers[axis][self.cells[:, axis]] for axis in range(len(AXES)))
+        cells, counts = pooled((source, destination, interval), self.counts)
+        clusters = numbers[0][self.clusters[0]], numbers[1][self.clusters[1]]
+        return replace(self, cells=cells, counts=counts, clusters=clusters)
+
+    def merges(self, caps: Caps | None = None, max_changes: int | None = None, stop: Stop | None = None) -> Merges:
+        """Takes the cheapest merge on an axis that is over its cap, until none is. Without caps, the hierarchy.
+
+        Every interval but the first counts as a change.
+        """
+        caps = caps or (1, 1, 1)
+        if max_changes is not None:
+            caps = (*caps[:2], min(caps[2] or max_changes + 1, max_changes + 1))
         axis, left, right, change = merge_path(
             np.ascontiguousarray(self.cells, np.int32),
             self._counts(),
@@ -82,7 +113,7 @@ class Grid:
         criterion = self.criterion() + change
         if len(axis) and len(axis) == sum(self.shape) - len(AXES):
             criterion[-1] = self.null_criterion()  # to the last bit, so that informativity ends at exactly 0
-        return Merges(axis, left, right, criterion)
+        return merges_of_parts(axis, left, right, criterion)
 
     def catch_all_clusters(self) -> tuple[int | None, int | None]:
         """On each vertex axis, the cluster that the criterion codes as a catch-all, if there is one."""
@@ -91,6 +122,16 @@ class Grid:
             for size in map(np.bincount, self.clusters)
         )
         return source, destination
+
+    @cached_property
+    def _by_key(self) -> tuple[Counts, Counts]:
+        keys = np.ravel_multi_index(tuple(self.cells.T), self.shape)
+        order = np.argsort(keys)
+        return keys[order], self.counts[order]
+
+    @cached_property
+    def _joining(self) -> list[Joining]:
+        return [Joining(self.cells, self.counts, np.bincount(self.clusters[axis]), axis) for axis in (0, 1)]
 
     def _counts(self) -> Counts:
         return np.ascontiguousarray(self.counts, np.int64)

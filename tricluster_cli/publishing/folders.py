@@ -42,14 +42,14 @@ _claims_lock = threading.RLock()
 
 
 @contextlib.contextmanager
-def claim_folder(path: PathLike, table_format: str | None = None) -> Iterator[None]:
+def claim_folder(path: PathLike, table_format: str | None = None, version: int = 1) -> Iterator[None]:
     """Holds a result folder for a whole run: fails now if it could not be written later, and keeps other runs out.
 
     It also tidies up after a killed run. The folder itself is not made until there is a result.
     """
     with _claimed(path) as claim:
         with claim.writing, explained(path):
-            _replaceable_files(claim.target, path, RESULT, result_files(table_format) if table_format else ())
+            _replaceable_files(claim.target, path, RESULT, result_files(table_format, version) if table_format else ())
             check_room(claim.workspace)
         yield
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
 from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
-from tricluster_cli.model.grid import AXES
+from tricluster_cli.model.arrays import AXES
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.time_axis import time_axis
 from tricluster_cli.results import ResultData, schema, time_labels

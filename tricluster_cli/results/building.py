@@ -9,13 +9,16 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.edge_log import EdgeLog
-from tricluster_cli.publishing.ownership import FORMAT_VERSION, PROGRAM
-from tricluster_cli.results import measures, schema
-from tricluster_cli.results.assembly import assemble
+from tricluster_cli.model import Tree
+from tricluster_cli.model.arrays import totals
+from tricluster_cli.publishing.ownership import PROGRAM
+from tricluster_cli.results import schema
+from tricluster_cli.results.advice import advised_flags
+from tricluster_cli.results.assembly import assemble, cluster_numbers
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import log_digest
 from tricluster_cli.results.lineage import with_previous_cluster
-from tricluster_cli.results.time_coding import describe_times
+from tricluster_cli.results.time_coding import describe_times, encode_times
 from tricluster_cli.search.solution import Solution
 from tricluster_cli.version import VERSION
 
@@ -24,7 +27,7 @@ def build_result(
     log: EdgeLog, solution: Solution, options: dict[str, Any], previous: ResultData | None = None
 ) -> ResultData:
     """`options` is stored in the summary. `previous`, the model that the search began from, adds `previous_cluster`."""
-    grid = solution.grid
+    model, grid, adaptive = solution.model, solution.model.grid, isinstance(solution.model, Tree)
     tables = {"intervals": _intervals(log, solution), "trace": _trace(solution)}
     for axis, ids in enumerate((log.source_ids, log.destination_ids)):
         name = schema.VERTEX_TABLES[axis]
@@ -36,12 +39,12 @@ def build_result(
                 tables[name].join(earlier, on="vertex", how="left", maintain_order="left")
             )
 
-    null = float(grid.null_criterion())
-    criterion = null if grid.shape == (1, 1, 1) else float(grid.criterion())
+    null = float(model.null_criterion())
+    criterion = float(model.criterion()) if len(solution.merges.axis) else null
     summary = {
         "program": PROGRAM,
         "version": VERSION,
-        "format_version": FORMAT_VERSION,
+        "format_version": schema.TREE_VERSION if adaptive else schema.GRID_VERSION,
         "edges": int(grid.counts.sum()),
         "distinct_edges": len(log.count),
         "sources": len(log.source_ids),
@@ -51,6 +54,8 @@ def build_result(
         "null_criterion": null,
         "best_criterion": criterion,
         "stopped": solution.stopped,
+        "adaptive": adaptive,
+        **({"axes": _axes(log)} if adaptive else {"probe": _probe(log, solution)}),
         "catch_all": grid.catch_all,
         "catch_all_clusters": None,
         "cycle": log.cycle,
@@ -60,8 +65,10 @@ def build_result(
         **_as_json(log.provenance),
         "options": _as_json(options),
     }
-    tables, summary = assemble(grid, solution.merges, criterion, tables, summary)
-    return ResultData(**tables, summary=summary)
+    tables, summary = assemble(model, solution.merges, criterion, tables, summary, [axis.values for axis in log.axes])
+    result = ResultData(**tables, summary=summary)
+    summary["advice"] = advised_flags(result)
+    return result
 
 
 def _intervals(log: EdgeLog, solution: Solution) -> pl.DataFrame:
@@ -70,7 +77,7 @@ def _intervals(log: EdgeLog, solution: Solution) -> pl.DataFrame:
     if labels[0] == 0:  # otherwise the last interval wraps, and the times open with its tail
         starts = np.concatenate([[0], starts])
     ends = (np.roll(starts, -1) - 1) % len(labels)
-    edges = measures.totals(solution.grid.cells[:, 2], solution.grid.counts)
+    edges = totals(solution.model.grid.cells[:, 2], solution.model.grid.counts)
     wrapped_edges = log.count[: np.searchsorted(log.time, np.int32(starts[0]))].sum()
     return schema.table(
         "intervals",
@@ -82,6 +89,30 @@ def _intervals(log: EdgeLog, solution: Solution) -> pl.DataFrame:
             "edges": edges,
         },
     )
+
+
+def _axes(log: EdgeLog) -> list[dict[str, Any]]:
+    further = [
+        {"name": axis.name, "kind": "measure", "unit": axis.unit, "zone": axis.zone}
+        if axis.unit
+        else {"name": axis.name, "kind": "category", "values": len(axis.values)}
+        for axis in log.axes
+    ]
+    return [{"name": "time", "kind": "time"}, *further]
+
+
+def _probe(log: EdgeLog, solution: Solution) -> dict[str, Any] | None:
+    if solution.probe is None or solution.probe.change is None:
+        return solution.probe and solution.probe._asdict()
+    change, numbers = solution.probe.change, cluster_numbers(solution.model, solution.merges)
+    shifts = [
+        shift._asdict()
+        | {name: shift[axis] and numbers[axis][shift[axis]].tolist() for axis, name in enumerate(shift._fields[:2])}
+        for shift in change.shifts
+    ]
+    times = encode_times(log.times.gather([change.start, change.time, change.end]))
+    words = dict(zip(("start", "time", "end"), times, strict=True), shifts=shifts)
+    return {"intervals": solution.probe.intervals, "change": change._asdict() | words}
 
 
 def _trace(solution: Solution) -> pl.DataFrame:

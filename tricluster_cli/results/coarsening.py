@@ -10,21 +10,24 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.grid import Caps, Labels, Merges
-from tricluster_cli.results import dendrogram, measures, schema
+from tricluster_cli.model.arrays import Caps, Labels, dense, totals
+from tricluster_cli.model.merges import Merges
+from tricluster_cli.results import schema
 from tricluster_cli.results.assembly import assemble
 from tricluster_cli.results.data import ResultData
+from tricluster_cli.results.hierarchy import stored_merges
 from tricluster_cli.results.lineage import with_previous_cluster
 from tricluster_cli.results.time_coding import time_span
 
 Data = TypeVar("Data", bound=ResultData)
 
 
-def within_caps(result: Data, caps: Caps) -> Data:
-    """Takes the cheapest merge on an axis that is over its cap until none is, and builds a new hierarchy from there."""
-    if all(cap is None or parts <= cap for parts, cap in zip(result.shape, caps, strict=True)):
+def within_caps(result: Data, caps: Caps, max_changes: int | None) -> Data:
+    """Takes the cheapest steps on what is over its cap until nothing is, and builds a new hierarchy from there."""
+    if max_changes is None and all(cap is None or parts <= cap for parts, cap in zip(result.shape, caps, strict=True)):
         return result
-    return _merged(result, result.grid.merges(caps), None)
+    taken = result.model.merges(caps, max_changes)
+    return _merged(result, taken, None) if len(taken.axis) else result
 
 
 def at_step(result: Data, step: int) -> Data:
@@ -34,7 +37,7 @@ def at_step(result: Data, step: int) -> Data:
     if step == 0:
         return result
     taken, remaining = result.hierarchy[:step], result.hierarchy[step:]
-    return _merged(result, dendrogram.stored_merges(taken), dendrogram.stored_merges(remaining))
+    return _merged(result, stored_merges(taken), stored_merges(remaining))
 
 
 def last_step_keeping(result: ResultData, informativity: float, first_step: int) -> int:
@@ -56,28 +59,31 @@ def first_step_within(result: ResultData, max_cells: int) -> int:
 
 def _merged(result: Data, taken: Merges, remaining: Merges | None) -> Data:
     nodes = [taken.roots(axis, parts) for axis, parts in enumerate(result.shape)]
-    numbers = [np.unique(nodes[axis], return_inverse=True)[1].astype(np.int32) for axis in (0, 1)]
+    numbers = [dense(nodes[axis]) for axis in (0, 1)]
     interval_numbers, intervals = _merged_intervals(result, nodes[2])
     numbers.append(interval_numbers)
-    grid = measures.relabelled(result.grid, numbers)
+    model = result.model.merged(taken, numbers)
+    grid = model.grid
 
     if remaining is None:
-        remaining = grid.merges()
+        remaining = model.merges()
     else:
         node_numbers = [
             np.zeros(2 * parts - kept, np.int32) for parts, kept in zip(result.shape, grid.shape, strict=True)
         ]
         for axis, table in enumerate(node_numbers):
             table[nodes[axis]] = numbers[axis]
-        remaining = dendrogram.renumbered(remaining, node_numbers, grid.shape)
+        remaining = remaining.renumbered(node_numbers, grid.shape, taken.removed)
 
     tables = {"intervals": intervals, "trace": result.trace}
     for name, clusters in zip(schema.VERTEX_TABLES, grid.clusters, strict=True):
         vertices = getattr(result, name).with_columns(cluster=pl.Series(clusters))
         tables[name] = with_previous_cluster(vertices) if schema.PREVIOUS_CLUSTER in vertices else vertices
-    criterion = result.summary["null_criterion"] if grid.shape == (1, 1, 1) else float(taken.criterion[-1])
-    tables, summary = assemble(grid, remaining, criterion, tables, copy.deepcopy(result.summary))
+    criterion = result.summary["null_criterion"] if not len(remaining.axis) else float(taken.criterion[-1])
+    tables, summary = assemble(model, remaining, criterion, tables, copy.deepcopy(result.summary), result.scales)
     summary.pop("checksums", None)  # they were of the stored tables
+    if summary.get("probe"):  # it is about the fitted clusters and intervals
+        summary["probe"] = None
     return replace(result, **tables, summary=summary)
 
 
@@ -93,6 +99,6 @@ def _merged_intervals(result: ResultData, nodes: Labels) -> tuple[Labels, pl.Dat
     else:
         numbers, span = np.zeros(len(nodes), np.int32), time_span(result.summary["time"])
         start, end, first_rank = span[:1], span[1:], pl.Series([0])
-    edges = measures.totals(numbers, old["edges"].to_numpy())
+    edges = totals(numbers, old["edges"].to_numpy())
     columns = {"interval": np.arange(len(edges)), "start": start, "end": end, "first_rank": first_rank, "edges": edges}
     return numbers, schema.table("intervals", columns)

@@ -9,8 +9,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.model.grid import Grid, Shape
+from tricluster_cli.model import Model
+from tricluster_cli.model.arrays import Shape
+from tricluster_cli.model.grid import Grid
+from tricluster_cli.publishing.ownership import table_names
 from tricluster_cli.results import schema
+from tricluster_cli.results.time_labels import clock_zone, time_labels
+from tricluster_cli.results.tree_tables import Scales, stored_scales, stored_tree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +30,12 @@ class ResultData:
     hierarchy: pl.DataFrame
     trace: pl.DataFrame
     summary: dict[str, Any]
+    # Only of an adaptive fit.
+    changes: pl.DataFrame | None = None
+    change_groups: pl.DataFrame | None = None
+    contexts: pl.DataFrame | None = None
+    cells: pl.DataFrame | None = None
+    context_values: pl.DataFrame | None = None
 
     @property
     def shape(self) -> Shape:
@@ -32,9 +43,23 @@ class ResultData:
         sources, destinations, intervals = self.summary["shape"]
         return sources, destinations, intervals
 
+    # What follows is not part of the public API.
+
+    @property
+    def tables(self) -> schema.Tables:
+        return {name: getattr(self, name) for name in table_names(self.summary["format_version"])}
+
+    @cached_property
+    def scales(self) -> Scales:
+        return () if self.context_values is None else stored_scales(self.context_values, self.summary)
+
+    @cached_property
+    def model(self) -> Model:
+        return self.grid if self.changes is None else stored_tree(self.grid, self.tables, self.scales, self.summary)
+
     @cached_property
     def grid(self) -> Grid:
-        """The model as the engine takes it, with vertices in the order of the tables. Not part of the public API."""
+        """The clusters and the intervals, with vertices in the order of the tables."""
 
         def of_vertices(column: str) -> tuple[Any, Any]:
             return self.sources[column].to_numpy(writable=True), self.destinations[column].to_numpy(writable=True)
@@ -47,3 +72,14 @@ class ResultData:
             cyclic=self.summary["cycle"] is not None,
             catch_all=self.summary["catch_all"],
         )
+
+
+def interval_labels(result: ResultData) -> list[str]:
+    """One label for each interval, from its first time to its last. One that wraps ends before it starts."""
+    count = result.intervals.height
+    times = pl.concat([result.intervals["start"], result.intervals["end"]])
+    labels = time_labels(times, result.summary["cycle"], clock_zone(result.summary))
+    return [
+        start if start == end else f"{start} to {end}"
+        for start, end in zip(labels[:count], labels[count:], strict=True)
+    ]

@@ -22,6 +22,9 @@ def log_digest(log: EdgeLog) -> str:
     for series in log.source_ids, log.destination_ids, _in_coarsest_unit(log.times):
         for piece in _pieces(series):
             digest.update(piece)
+    for axis in log.axes:
+        for piece in axis.name.encode(), _bytes(axis.codes), *_pieces(axis.values):
+            digest.update(piece)
     return digest.hexdigest()
 
 
@@ -47,7 +50,15 @@ def _in_coarsest_unit(times: pl.Series) -> pl.Series:
 
 
 def _pieces(series: pl.Series) -> Iterator[bytes | memoryview]:
-    if series.dtype == pl.String:
+    if series.has_nulls():
+        yield _bytes(series.is_null().to_numpy())
+        series = series.drop_nulls()
+    if isinstance(series.dtype, pl.List):
+        yield _bytes(series.list.len().cast(pl.Int64).to_numpy())
+        yield from _pieces(series.filter(series.list.len() > 0).explode())
+    elif series.is_empty():
+        return
+    elif series.dtype == pl.String:
         yield _bytes(series.str.len_bytes().cast(pl.Int64).to_numpy())
         yield series.str.join("").item().encode()
     else:

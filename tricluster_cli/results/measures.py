@@ -3,38 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.model.grid import Counts, Grid, Labels
+from tricluster_cli.model.arrays import Counts, Labels, run_starts, totals
+from tricluster_cli.model.grid import Grid
 from tricluster_cli.results import schema
-
-
-def totals(labels: NDArray[Any], counts: Counts) -> Counts:
-    """Sums by label in integers; `bincount` would go through floats."""
-    sums = np.zeros(int(labels.max()) + 1, np.int64)
-    np.add.at(sums, labels, counts)
-    return sums
-
-
-def relabelled(grid: Grid, numbers: Sequence[Labels]) -> Grid:
-    """Part p of each axis becomes part `numbers[axis][p]`. Triclusters come out sorted, and those that meet add up."""
-    source, destination, interval = (numbers[axis][grid.cells[:, axis]] for axis in range(3))
-    pair = source.astype(np.int64) * (int(numbers[1].max()) + 1) + destination
-    key = pair * (int(numbers[2].max()) + 1) + interval
-    order = np.argsort(key)
-    firsts = _run_starts(key[order])
-    kept = order[firsts]
-    return replace(
-        grid,
-        cells=np.column_stack([source[kept], destination[kept], interval[kept]]),
-        counts=np.add.reduceat(grid.counts[order], firsts),
-        clusters=(numbers[0][grid.clusters[0]], numbers[1][grid.clusters[1]]),
-    )
 
 
 def measure_tables(grid: Grid) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -47,7 +23,7 @@ def measure_tables(grid: Grid) -> tuple[pl.DataFrame, pl.DataFrame]:
     source_share, destination_share, interval_share = (
         totals(part, grid.counts) / edges for part in (source, destination, interval)
     )
-    firsts = _run_starts(source.astype(np.int64) * len(destination_share) + destination)
+    firsts = run_starts(source.astype(np.int64) * len(destination_share) + destination)
     pair_counts = np.add.reduceat(grid.counts, firsts)
     pair_expected = source_share[source[firsts]] * destination_share[destination[firsts]] * edges
     cell_expected = np.repeat(pair_counts, np.diff(firsts, append=len(source))) * interval_share[interval]
@@ -61,7 +37,3 @@ def measure_tables(grid: Grid) -> tuple[pl.DataFrame, pl.DataFrame]:
         measured("triclusters", (source, destination, interval), grid.counts, cell_expected),
         measured("pairs", (source[firsts], destination[firsts]), pair_counts, pair_expected),
     )
-
-
-def _run_starts(sorted_keys: NDArray[Any]) -> NDArray[np.intp]:
-    return np.flatnonzero(np.diff(sorted_keys, prepend=-1))

@@ -14,14 +14,14 @@ import polars as pl
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.publishing import PathLike, partial_path, publish_folder, recover
-from tricluster_cli.publishing.ownership import FORMAT_VERSION, FORMATS, PROGRAM, SUMMARY, TABLES
+from tricluster_cli.publishing.ownership import FORMAT_VERSIONS, FORMATS, PROGRAM, SUMMARY, table_names
 from tricluster_cli.publishing.workspace import beside, inside, real_path
 from tricluster_cli.results import schema
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import checksum
 from tricluster_cli.results.time_coding import decode_times, encode_times, time_span, time_type
+from tricluster_cli.results.time_labels import MEASURE_UNITS
 
-_TIME_COLUMNS = ("start", "end")
 _NUMBER = (int, float)
 _SUMMARY_TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("edges", "sources", "destinations"), int),
@@ -43,9 +43,10 @@ class _Damaged(Exception):
 
 def write_folder(path: PathLike, result: ResultData, table_format: str) -> None:
     """Also notes in the summary how it was stored, so that it stays equal to the file."""
-    tables, summary = {name: getattr(result, name) for name in TABLES}, result.summary
-    summary.update(format=table_format, checksums={name: _checksum(name, tables[name]) for name in TABLES[:-1]})
-    files = {f"{name}.{table_format}": _encode(tables[name], table_format) for name in TABLES}
+    tables, summary = result.tables, result.summary
+    checksums = {name: _checksum(name, table, summary) for name, table in tables.items() if name != "trace"}
+    summary.update(format=table_format, checksums=checksums)
+    files = {f"{name}.{table_format}": _encode(table, table_format) for name, table in tables.items()}
     publish_folder(path, files | {SUMMARY: summary_json(summary).encode()})
 
 
@@ -87,7 +88,7 @@ def _being_replaced(path: PathLike) -> bool:
 def _read(path: PathLike) -> ResultData:
     try:
         summary = _read_summary(path)
-        tables = {name: _read_table(Path(path), name, summary) for name in TABLES}
+        tables = {name: _read_table(Path(path), name, summary) for name in table_names(summary["format_version"])}
         _check_agreement(tables, summary)
     except _Damaged as damage:
         raise TriclusterError(f"The result {path} is damaged: {damage}. Restore it, or fit again.") from damage
@@ -114,9 +115,9 @@ def _read_summary(path: PathLike) -> dict[str, Any]:
         raise _Damaged(f"{SUMMARY} is not valid JSON") from failure
 
     version = summary.get("format_version") if isinstance(summary, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    if isinstance(version, int) and version > FORMAT_VERSIONS[-1]:
         raise TriclusterError(
-            f"The result {path} has format_version {version}, and this release reads up to {FORMAT_VERSION}. "
+            f"The result {path} has format_version {version}, and this release reads up to {FORMAT_VERSIONS[-1]}. "
             "Upgrade tricluster-cli to open it."
         )
     if not isinstance(summary, dict) or summary.get("program") != PROGRAM:
@@ -126,7 +127,7 @@ def _read_summary(path: PathLike) -> dict[str, Any]:
 
 
 def _check_summary(summary: dict[str, Any]) -> None:
-    choices = {"format_version": (FORMAT_VERSION,), "format": FORMATS, "cycle": (None, "day", "week", "year")}
+    choices = {"format_version": FORMAT_VERSIONS, "format": FORMATS, "cycle": (None, "day", "week", "year")}
     for key, kind in ({"format_version": int} | _SUMMARY_TYPES).items():
         value = summary.get(key, ...)
         infinite = isinstance(value, float) and not math.isfinite(value)
@@ -144,7 +145,9 @@ def _encode(table: pl.DataFrame, table_format: str) -> bytes:
     if table_format == "parquet":
         table.write_parquet(buffer, compression="snappy")
     else:
-        table.with_columns(encode_times(table[name]) for name in _TIME_COLUMNS if name in table).write_json(buffer)
+        table.with_columns(encode_times(table[name]) for name in schema.TIME_COLUMNS if name in table).write_json(
+            buffer
+        )
         buffer.write(b"\n")
     return buffer.getvalue()
 
@@ -155,16 +158,17 @@ def _read_table(folder: Path, name: str, summary: dict[str, Any]) -> pl.DataFram
         content = (folder / file).read_bytes()
     except FileNotFoundError as failure:
         raise _Damaged(f"{file} is missing") from failure
-    columns = schema.columns(name, time_type(summary["time"]))
+    columns = schema.columns(name, time_type(summary["time"]), summary["format_version"])
+    nullable = schema.NULLABLE.get(name, ()) if summary["format_version"] == schema.TREE_VERSION else ()
     try:
         table = pl.read_parquet(io.BytesIO(content)) if summary["format"] == "parquet" else _decode(content, columns)
     except _UNREADABLE as failure:
         raise _Damaged(f"{file} cannot be read") from failure
     for column, kind in columns.items():
-        if table.schema.get(column) != kind or table[column].has_nulls():
+        if table.schema.get(column) != kind or (table[column].has_nulls() and column not in nullable):
             raise _Damaged(f"{file} has no valid column {column}")
     # The trace has no checksum: its timings would make the summaries of equal fits differ.
-    if name != "trace" and _checksum(name, table) != summary["checksums"].get(name):
+    if name != "trace" and _checksum(name, table, summary) != summary["checksums"].get(name):
         raise _Damaged(f"{file} was changed, or belongs to another result")
     return table.select(column for column in (*columns, schema.PREVIOUS_CLUSTER) if column in table)
 
@@ -175,11 +179,13 @@ def _decode(content: bytes, columns: schema.Columns) -> pl.DataFrame:
     if "vertex" in columns and f'"{schema.PREVIOUS_CLUSTER}":'.encode() in content:
         stored[schema.PREVIOUS_CLUSTER] = pl.Int32()
     table = pl.read_json(io.BytesIO(content), schema=stored)
-    return table.with_columns(decode_times(table[name], columns[name]) for name in _TIME_COLUMNS if name in columns)
+    return table.with_columns(
+        decode_times(table[name], columns[name]) for name in schema.TIME_COLUMNS if name in columns
+    )
 
 
-def _checksum(name: str, table: pl.DataFrame) -> str:
-    return checksum(table.select(list(schema.columns(name, pl.Null()))))
+def _checksum(name: str, table: pl.DataFrame, summary: dict[str, Any]) -> str:
+    return checksum(table.select(list(schema.columns(name, pl.Null(), summary["format_version"]))))
 
 
 def _check_agreement(tables: schema.Tables, summary: dict[str, Any]) -> None:
@@ -191,9 +197,28 @@ def _check_agreement(tables: schema.Tables, summary: dict[str, Any]) -> None:
         **{name: tables[name].height for name in schema.VERTEX_TABLES},
     }
     wrong = [key for key, value in found.items() if summary[key] != value]
+    if "changes" in tables:
+        wrong += _disagreements_with_tree(tables, summary)
     if hierarchy.height:
         first, null = hierarchy.row(0, named=True), hierarchy["criterion"][-1]
         criteria = {"criterion": first["criterion"] - first["dissimilarity"], "null_criterion": null}
         wrong += [key for key, value in criteria.items() if not math.isclose(summary[key], value, rel_tol=1e-12)]
     if wrong:
         raise _Damaged(f"the {wrong[0]} in {SUMMARY} disagrees with the tables")
+
+
+def _disagreements_with_tree(tables: schema.Tables, summary: dict[str, Any]) -> list[str]:
+    """The opening is the one boundary that is no change, and each axis has its own columns in `context_values`."""
+    found = tables["context_values"].unique("axis", keep="first", maintain_order=True)
+    kinds = ["time", *("measure" if value is None else "category" for value in found["value"][1:])]
+    try:
+        axes = [(axis["name"], axis["kind"]) for axis in summary["axes"]] == list(
+            zip(found["axis"], kinds, strict=True)
+        )
+        axes &= all(axis["unit"] in MEASURE_UNITS for axis in summary["axes"] if axis["kind"] == "measure")
+    except (KeyError, TypeError):
+        axes = False
+    intervals = tables["intervals"]
+    openings = intervals.filter(~intervals["start"].is_in(tables["changes"]["time"].drop_nulls().implode()))
+    opening = [summary.get("opening_rank")] == openings["first_rank"].to_list()
+    return [key for key, agrees in (("axes", axes), ("opening_rank", opening)) if not agrees]

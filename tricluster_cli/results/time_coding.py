@@ -89,13 +89,17 @@ def _pattern(kind: pl.DataType) -> str:
     return "%Y-%m-%d" if kind == pl.Date else "%H:%M:%S%.f" if kind == pl.Time else _DATETIME
 
 
-def _duration_text(ticks: int, per_second: int) -> str:
+def _duration_text(ticks: int | None, per_second: int) -> str | None:
+    if ticks is None:
+        return None
     seconds, rest = divmod(ticks, per_second)
     fraction = f".{rest * 10**9 // per_second:09d}".rstrip("0") if rest else ""
     return f"P{seconds // 86400}DT{seconds // 3600 % 24}H{seconds // 60 % 60}M{seconds % 60}{fraction}S"
 
 
-def _duration_ticks(text: str, per_second: int) -> int:
+def _duration_ticks(text: str | None, per_second: int) -> int | None:
+    if text is None:
+        return None
     match = _DURATION.fullmatch(text)
     if not match:
         raise ValueError(f"{text!r} is not a duration")

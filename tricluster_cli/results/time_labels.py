@@ -9,25 +9,14 @@ from typing import Any
 import polars as pl
 
 from tricluster_cli.reading.times.zones import zone_named
-from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.time_coding import offset_texts
 
+MEASURE_UNITS = ("number", "seconds", "datetime", "date", "clock", "cycle")
 # 2024 is a leap year that begins on a Monday: the origin of both the week and the year.
 _CYCLE_ORIGIN_SECONDS = 1_704_067_200
 _DIGITS = 7
 _CYCLE_DAYS = {"week": "%a", "year": "%d %b"}
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S%.3f", "%H:%M:%S%.6f", "%H:%M:%S%.9f")
-
-
-def interval_labels(result: ResultData) -> list[str]:
-    """One label for each interval, from its first time to its last. One that wraps ends before it starts."""
-    count = result.intervals.height
-    times = pl.concat([result.intervals["start"], result.intervals["end"]])
-    labels = time_labels(times, result.summary["cycle"], clock_zone(result.summary))
-    return [
-        start if start == end else f"{start} to {end}"
-        for start, end in zip(labels[:count], labels[count:], strict=True)
-    ]
 
 
 def clock_zone(summary: Mapping[str, Any]) -> str | None:
@@ -71,6 +60,35 @@ def time_labels(times: pl.Series, cycle: str | None, zone: str | None = None) ->
             return labels.to_list()
     # Only the hour that repeats when clocks go back can get here.
     return (times.dt.to_string(f"{day} {clocks[0]} ") + offset_texts(instants, times)).to_list()
+
+
+def measure_labels(numbers: pl.Series, axis: dict[str, Any], cycle: str | None) -> list[str]:
+    """The values of a measure, which `axis` describes as the summary does."""
+    if axis["unit"] == "seconds":
+        return [_length_label(seconds) for seconds in numbers]
+    return time_labels(
+        measure_values(numbers, axis, cycle), cycle if axis["unit"] == "cycle" else None, axis.get("zone")
+    )
+
+
+def measure_values(numbers: pl.Series, axis: dict[str, Any], cycle: str | None) -> pl.Series:
+    """A measure of times as times; any other as it is."""
+    if axis["unit"] in ("number", "seconds"):
+        return numbers
+    microseconds = (numbers * 1e6).round().cast(pl.Int64)
+    if axis["unit"] == "clock" or (axis["unit"], cycle) == ("cycle", "day"):
+        return (microseconds * 1000).cast(pl.Time)
+    if axis["unit"] == "cycle":
+        return microseconds.cast(pl.Duration("us"))
+    times = microseconds.cast(pl.Datetime("us", axis.get("zone") and "UTC"))
+    return times.dt.date() if axis["unit"] == "date" else times
+
+
+def _length_label(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds), 6), 60)
+    parts = (minutes // 1440, "d"), (minutes // 60 % 24, "h"), (minutes % 60, "min"), (round(rest, 6), "s")
+    text = " ".join(f"{number:.10g} {unit}" for number, unit in parts if number) or "0 s"
+    return f"minus {text}" if seconds < 0 else text
 
 
 def _number_labels(numbers: list[float]) -> list[str]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from tricluster_cli.search.neighbourhoods import NEIGHBOURHOODS
+from tricluster_cli.search.neighbourhoods import Neighbourhood
 from tricluster_cli.search.units import Trial
 
 MEMORY = 0.9  # what is left of the past after each unit
 
 
 class Allocation:
-    def __init__(self) -> None:
-        self._names = list(NEIGHBOURHOODS)
-        self._weights = np.array([NEIGHBOURHOODS[name].weight for name in self._names])
+    def __init__(self, neighbourhoods: Mapping[str, Neighbourhood]) -> None:
+        self._names = list(neighbourhoods)
+        self._weights = np.array([neighbourhoods[name].weight for name in self._names])
         self._tries, self._work, self._gain = np.zeros((3, len(self._names)))
 
     def learn(self, trials: list[Trial]) -> None:

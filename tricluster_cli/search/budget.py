@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 BILLION = 1e9  # of work: a second or two on one core
+
+
+class Allowance(NamedTuple):
+    """The most work at effort 1, in starts: `small` of them, or `fixed` work and `large` of them if that is less."""
+
+    small: float
+    fixed: float
+    large: float
 
 
 class Budget:
     """A log on which the neighbourhoods add little to the starts has little more to give, and ends soon."""
 
-    def __init__(self, effort: float) -> None:
-        self.effort = effort
+    def __init__(self, effort: float, allowance: Allowance) -> None:
+        self.effort, self._allowance = effort, allowance
         self.work = 0.0
         self.start_work = 0.0  # of the dearest of the first starts: the measure of how hard this log is
         self._trials = 0
@@ -28,7 +37,8 @@ class Budget:
 
     @property
     def most_work(self) -> float:
-        return self.effort * min(40 * self.start_work, 8 * BILLION + 4 * self.start_work)
+        small, fixed, large = self._allowance
+        return self.effort * min(small * self.start_work, fixed + large * self.start_work)
 
     def unit_work(self, width: int) -> float:
         """Units grow with the search, and with them the cooling schedules."""

@@ -5,18 +5,15 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterable
-from typing import Any
 
-import numpy as np
-
-from tricluster_cli.model.grid import Shape
+from tricluster_cli.model.arrays import Shape
 from tricluster_cli.search.budget import BILLION
 from tricluster_cli.search.executors import Executor, Pending
-from tricluster_cli.search.finishing import finish, finishing_work
 from tricluster_cli.search.plan import Plan, Strategy
-from tricluster_cli.search.problem import TIME, Candidate, Problem
+from tricluster_cli.search.problem import Candidate, Mapper, Problem
 from tricluster_cli.search.solution import Solution, Stopped, TraceStep
 from tricluster_cli.search.starts import EARLIER
+from tricluster_cli.search.tree.probe import probe
 from tricluster_cli.search.units import Outcome
 
 GLANCE_SECONDS = 0.05
@@ -26,9 +23,7 @@ GRACE_SECONDS = 0.4  # for stopped units to hand in their best
 class Search:
     """`began` and `deadline` are in `time.monotonic`. The trace's clock starts at the first."""
 
-    def __init__(
-        self, problem: Problem, strategy: Strategy, began: float, deadline: float, mapper: Callable[..., Iterable[Any]]
-    ) -> None:
+    def __init__(self, problem: Problem, strategy: Strategy, began: float, deadline: float, mapper: Mapper) -> None:
         self.problem, self.began, self.deadline, self.mapper = problem, began, deadline, mapper
         self.plan = Plan(problem, strategy)
         # The best that any unit has reported. Unlike the plan's, it depends on timing.
@@ -37,10 +32,9 @@ class Search:
         self._trace: list[TraceStep] = []
         self._unit_seconds = 0.0
         self._add_step(self._trace, "null model", problem.null.criterion, problem.null.shape)
-        if strategy.earlier:  # so that even a search that is stopped at once ends no worse than it began
-            earlier = problem.model(strategy.earlier)
-            if problem.allows(earlier.shape):
-                self.leader, self.stage = problem.candidate(earlier), EARLIER
+        # So that even a search that is stopped at once ends no worse than it began.
+        if strategy.earlier and strategy.earlier.criterion < problem.null.criterion:
+            self.leader, self.stage = strategy.earlier, EARLIER
 
     def report(self, stage: str, candidate: Candidate) -> None:
         """A better model takes the lead, unless it could hardly be written by the deadline."""
@@ -70,16 +64,18 @@ class Search:
         if best.criterion < trace[-1].best_criterion:
             self._add_step(trace, self.stage, best.criterion, best.shape)
         self.stage = "hierarchy"
-        partitions, grid, merges, typicality = finish(self.problem, best.partitions, self.mapper)
-        self._add_step(trace, "hierarchy", grid.criterion(), grid.shape)
-        intervals = self.problem.interval_of(partitions[TIME], np.arange(self.problem.sizes[TIME], dtype=np.int32))
-        return Solution(grid, intervals, merges, typicality, tuple(trace), stopped)
+        finished = self.plan.method.finish(self.problem, best, self.mapper)
+        self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
+        probed = None
+        if stopped == "converged" and not self.problem.task.axes:
+            probed = probe(self.problem, finished, self.plan.budget.work, self.mapper)
+        return Solution(*finished, tuple(trace), stopped, probed)
 
     def finishing_seconds(self, candidate: Candidate) -> float:
         """How long it would take from this model to a written result, at the pace that this machine has shown."""
         billions = self.plan.budget.work / BILLION
         pace = self._unit_seconds / billions if billions > 0.1 else 2
-        return finishing_work(self.problem, candidate) / BILLION * min(pace, 5)
+        return self.plan.method.finishing_work(self.problem, candidate) / BILLION * min(pace, 5)
 
     def _wind_down(self, executor: Executor, flight: Iterable[Pending]) -> None:
         executor.stop()

@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tricluster_cli.engine.coupling import Coupling
+from tricluster_cli.engine.grid import model as engine
 from tricluster_cli.engine.grid.moves import MoveCosts
-from tricluster_cli.model.grid import Grid, Merges
+from tricluster_cli.model import Model
+from tricluster_cli.model.arrays import Labels, Reals
+from tricluster_cli.model.merges import Merges
 from tricluster_cli.search.greedy import after_merges, best_step
-from tricluster_cli.search.problem import TIME, VERTEX_AXES, Candidate, Partitions, Problem
-
-Typicality = NDArray[np.float64]
+from tricluster_cli.search.problem import TIME, VERTEX_AXES, Candidate, Mapper, Problem
 
 
-def finish(
-    problem: Problem, partitions: Partitions, mapper: Callable[..., Iterable[Any]]
-) -> tuple[Partitions, Grid, Merges, tuple[Typicality, Typicality]]:
+class Finished(NamedTuple):
+    model: Model
+    intervals: Labels  # of each distinct time
+    merges: Merges
+    typicality: tuple[Reals, Reals]
+
+
+def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
     """If the hierarchy passes a better model, that one is the result."""
+    partitions = candidate.partitions
 
     def hierarchy_or_typicality(axis: int) -> Any:
         if axis != TIME:
-            return _typicality(problem, partitions, axis)
+            return typicality_of(problem.model(partitions), axis)
         grid = problem.grid(problem.model(partitions))
         return grid, grid.merges()
 
@@ -32,18 +38,19 @@ def finish(
         (grid, merges), *typicality = mapper(hierarchy_or_typicality, (TIME, *VERTEX_AXES))
         steps = best_step(problem, grid, merges)
         if not steps:
-            return partitions, grid, merges, (typicality[0], typicality[1])
+            intervals = problem.interval_of(partitions[TIME], np.arange(problem.sizes[TIME], dtype=np.int32))
+            return Finished(grid, intervals, merges, (typicality[0], typicality[1]))
         partitions = after_merges(partitions, merges, steps)
 
 
-def _typicality(problem: Problem, partitions: Partitions, axis: int) -> Typicality:
-    clusters = partitions[axis]
+def typicality_of(model: engine.Model, axis: int, coupling: Coupling | None = None) -> Reals:
+    clusters = model.partition(axis)
     if not clusters.any():
         return np.ones(len(clusters))
-    rise = np.maximum(MoveCosts(problem.model(partitions), axis).averages(), 0)
+    rise = np.maximum(MoveCosts(model, axis, coupling).averages(), 0)
     largest = np.zeros(int(clusters.max()) + 1)
     np.maximum.at(largest, clusters, rise)
-    typicality: Typicality = np.divide(rise, largest[clusters], out=np.ones(len(rise)), where=largest[clusters] > 0)
+    typicality: Reals = np.divide(rise, largest[clusters], out=np.ones(len(rise)), where=largest[clusters] > 0)
     return typicality
 
 

@@ -6,7 +6,9 @@ import math
 
 import numpy as np
 
-from tricluster_cli.model.grid import Grid, Labels, Merges
+from tricluster_cli.model.arrays import Labels
+from tricluster_cli.model.grid import Grid
+from tricluster_cli.model.merges import Merges
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Partitions, Problem
 from tricluster_cli.search.walker import Walker
 

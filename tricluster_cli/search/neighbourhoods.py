@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,13 @@ SPLITS: tuple[Split, ...] = ("random", "one", "degree")
 
 
 class Neighbourhood(NamedTuple):
-    # It is given the work of its unit, which only a cooling schedule has a use for.
-    shake: Callable[[Walker, float], None]
+    # It is given a walker and the work of its unit, which only a cooling schedule has a use for.
+    shake: Callable[[Any, float], None]
     # Its part of the work until it has shown what it gains on this log.
     weight: float
 
 
-def _share(walker: Walker) -> float:
+def random_share(walker: Walker) -> float:
     """From 1/16 of the parts to all of them."""
     return float(2 ** (-4 * walker.rng.random()))
 
@@ -59,16 +59,16 @@ def trade_and_anneal(walker: Walker, work: float) -> None:
     for axis in ALL_AXES:
         change = walker.rng.integers(3)
         if change == 1:
-            walker.split(axis, _share(walker) / 3, "random")
+            walker.split(axis, random_share(walker) / 3, "random")
         elif change == 2:
-            _shrink(walker, axis, _share(walker) / 2)
+            _shrink(walker, axis, random_share(walker) / 2)
     anneal(walker, work)
 
 
 def simmer(walker: Walker, _work: float) -> None:
     """Splits an axis, and lets the others adapt under noise before it merges back."""
     axis = walker.shuffled()[0]
-    if walker.split(axis, _share(walker) ** 0.5):
+    if walker.split(axis, random_share(walker) ** 0.5):
         walker.move(axis, passes=2)
         walker.stir((0.7, 0.5, 0.3))
         walker.merge(axis)
@@ -78,7 +78,7 @@ def simmer(walker: Walker, _work: float) -> None:
 def dissolve(walker: Walker, _work: float) -> None:
     """Removes random parts, lets the other axes forget them, and splits again."""
     axis, *others = _axis_with_parts(walker)
-    walker.dissolve(axis, _share(walker) / 4)
+    walker.dissolve(axis, random_share(walker) / 4)
     walker.settle(others)
     refine(walker, (axis,))
     walker.settle(rounds=2)
@@ -87,7 +87,7 @@ def dissolve(walker: Walker, _work: float) -> None:
 def rebuild(walker: Walker, _work: float) -> None:
     """The same with the cheapest merges, in place of random parts."""
     axis, *others = _axis_with_parts(walker)
-    _shrink(walker, axis, _share(walker))
+    _shrink(walker, axis, random_share(walker))
     walker.settle(others)
     refine(walker, (axis,))
     walker.settle(rounds=2)
@@ -109,9 +109,9 @@ def trade(walker: Walker, _work: float) -> None:
     """The axes compete for cells: one is forced to lose or gain parts, and the others answer first."""
     axis, *others = walker.shuffled()
     if walker.model.shape[axis] > 1 and walker.rng.integers(2):
-        _shrink(walker, axis, _share(walker))
+        _shrink(walker, axis, random_share(walker))
     else:
-        walker.split(axis, _share(walker))
+        walker.split(axis, random_share(walker))
         walker.move(axis, passes=3)
     refine(walker, (*others, axis))
     walker.settle(rounds=2)
@@ -120,7 +120,7 @@ def trade(walker: Walker, _work: float) -> None:
 def resplit(walker: Walker, _work: float) -> None:
     """Splits clusters in one of three ways, moves vertices, and merges back."""
     axis = walker.shuffled(VERTEX_AXES)[0]
-    walker.split(axis, _share(walker) ** 0.5, SPLITS[walker.rng.integers(len(SPLITS))])
+    walker.split(axis, random_share(walker) ** 0.5, SPLITS[walker.rng.integers(len(SPLITS))])
     walker.move(axis, passes=4)
     walker.merge(axis)
     walker.move(axis, passes=3)

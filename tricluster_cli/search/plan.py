@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from tricluster_cli.search.allocation import Allocation
 from tricluster_cli.search.budget import Budget
-from tricluster_cli.search.problem import Candidate, Partitions, Problem
-from tricluster_cli.search.starts import EARLIER, RESTARTS, cold_starts
+from tricluster_cli.search.methods import method_of
+from tricluster_cli.search.problem import Candidate, Problem
+from tricluster_cli.search.starts import EARLIER
 from tricluster_cli.search.units import GREEDY, IMPROVE, Outcome, Seed, Unit
 
 CATCH_UP = 3  # a line of search goes on while it is within this many times its last progress of the leader
@@ -27,7 +28,7 @@ class Strategy:
     search: str = "vns"
     effort: float = 1
     seed: int = 0
-    earlier: Partitions = ()  # a model to start from
+    earlier: Candidate | None = None  # a model to start from
     cold: bool = True  # whether to try the other starts as well
 
 
@@ -40,9 +41,10 @@ class Plan:
     def __init__(self, problem: Problem, strategy: Strategy) -> None:
         self.problem, self.strategy = problem, strategy
         self.best = self._runner_up = problem.null
-        self.budget = Budget(strategy.effort)
-        self._allocation = Allocation()
-        self._width = min(MOST_IN_FLIGHT, 2 + math.ceil(math.sqrt(strategy.effort)))
+        self.method = method_of(problem)
+        self.budget = Budget(strategy.effort, self.method.allowance)
+        self._allocation = Allocation(self.method.neighbourhoods)
+        self._width = min(MOST_IN_FLIGHT, self.method.extra_lines + math.ceil(math.sqrt(strategy.effort)))
         self._flights: dict[Seed, _Flight] = {}
         self._issued = self._first_starts_left = self._restarts = 0
         self._ending = strategy.search == "greedy"
@@ -50,7 +52,7 @@ class Plan:
     def first_units(self) -> list[Unit]:
         if self.strategy.search == "greedy":
             return [self._start(GREEDY)]
-        cold = cold_starts(self.problem) if self.strategy.cold else []
+        cold = self.method.cold_starts(self.problem) if self.strategy.cold else []
         warm = [EARLIER] * (1 if cold else 2) if self.strategy.earlier else []
         self._first_starts_left = len(warm + cold)
         return [self._start(kind) for kind in warm + cold]
@@ -78,7 +80,7 @@ class Plan:
         if promising and (origin is None or len(self._flights) < self._width):
             units.append(self._improve(found, self._runner_up if found is self.best else self.best))
         if len(self._flights) < self._width and self._restart_is_due():
-            units.append(self._start(RESTARTS[self._restarts % len(RESTARTS)]))
+            units.append(self._start(self.method.restarts[self._restarts % len(self.method.restarts)]))
             self._restarts += 1
         while len(self._flights) < self._width:
             units.append(self._improve(self.best, found))
@@ -90,12 +92,12 @@ class Plan:
         return self.strategy.cold and 2 * (self._restarts + 1) * self.budget.start_work < allowance
 
     def _start(self, kind: str) -> Unit:
-        return Unit(kind, self._issue(None), self.strategy.earlier if kind == EARLIER else ())
+        return Unit(kind, self._issue(None), self.strategy.earlier if kind == EARLIER else None)
 
     def _improve(self, origin: Candidate, guide: Candidate) -> Unit:
         guided = guide is not origin and self._gain(guide) > 0.9 * self._gain(origin)
         work, odds = self.budget.unit_work(self._width), self._allocation.odds()
-        return Unit(IMPROVE, self._issue(origin), origin.partitions, guide.partitions if guided else (), work, odds)
+        return Unit(IMPROVE, self._issue(origin), origin, guide.partitions if guided else (), work, odds)
 
     def _issue(self, origin: Candidate | None) -> Seed:
         self._issued += 1

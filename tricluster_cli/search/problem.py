@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,21 +14,27 @@ import numpy as np
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
 from tricluster_cli.engine.grid.model import Model
-from tricluster_cli.model.grid import Caps, Counts, Grid, Labels, Shape
+from tricluster_cli.model.arrays import Caps, Counts, Labels, Shape
+from tricluster_cli.model.changes import Changes
+from tricluster_cli.model.grid import Grid
+from tricluster_cli.search.space import Axes, Space
 
 VERTEX_AXES = (0, 1)
 TIME = 2
 ALL_AXES = (*VERTEX_AXES, TIME)
+MOST_CHANGES = 10_000
 
 # Each vertex's cluster on the vertex axes, and each interval's first time.
 Partitions = tuple[Labels, ...]
+Mapper = Callable[..., Iterable[Any]]  # `map`, perhaps over threads
 
 
 class Candidate(NamedTuple):
     criterion: float
     shape: Shape
     partitions: Partitions
-    filled: int  # non-empty triclusters
+    filled: int  # non-empty cells
+    changes: Changes | None = None  # of a tree, whose `partitions` have one interval
 
 
 @dataclass(frozen=True)
@@ -38,12 +46,15 @@ class Task:
     cyclic: bool = False
     caps: Caps = (None, None, None)
     catch_all: bool = False
+    axes: Axes | None = None  # for a tree. The third of the `columns` then holds its points.
+    max_changes: int | None = None
 
 
 class Problem:
-    def __init__(self, task: Task, mapper: Callable[..., Iterable[Any]] = map) -> None:
+    def __init__(self, task: Task, mapper: Mapper = map) -> None:
         self.task = task
-        self.edges = Edges(task.columns, task.count, (GROUPED, GROUPED, RING if task.cyclic else LINE), mapper)
+        kinds = GROUPED, GROUPED, RING if task.cyclic else LINE
+        self.edges = Edges(task.columns, task.count, kinds, mapper, task.axes.cost if task.axes else 0)
         self.sizes = tuple(self.edges.size(axis) for axis in ALL_AXES)
         self.degrees = tuple(np.diff(self.edges.cumulative(axis)) for axis in VERTEX_AXES)
         self.edges_before = self.edges.cumulative(TIME)
@@ -51,10 +62,24 @@ class Problem:
         # These two keep the matrix of counts and the table of pair costs within O(distinct edges).
         self.most_cells = max(3 * self.edges.distinct, 1 << 22)
         self.most_clusters = math.isqrt(self.most_cells)
+        self.most_changes = MOST_CHANGES if task.max_changes is None else min(task.max_changes, MOST_CHANGES)
+        if not task.axes or len(task.axes.codes) == 1:
+            self.most_changes = min(self.most_changes, self.caps[TIME] - 1)
         self.fine_clusters = max(64, math.isqrt(self.edges.distinct))
         self.null = self.candidate(self.model())
         # Differences below this are rounding.
         self.tolerance = 1e-7 + 1e-14 * self.null.criterion
+
+    @cached_property
+    def space(self) -> Space:
+        """For a grid's problem, that of time alone."""
+        return Space(self.task.axes or Axes((np.arange(self.sizes[TIME], dtype=np.int32),), (False,)), self.task.cyclic)
+
+    def with_intervals(self, most: int) -> Problem:
+        """The same edges under another cap, for the grid that a tree starts from."""
+        problem = copy.copy(self)
+        problem.caps = (*self.caps[:TIME], min(most, self.sizes[TIME]))
+        return problem
 
     def model(self, partitions: Partitions = (), stop: Stop | None = None) -> Model:
         model = Model(self.edges, self.task.catch_all, stop or Stop())
@@ -77,8 +102,8 @@ class Problem:
         """Whether one cluster per vertex would break the merger's bound."""
         return self.sizes[axis] > self.fine_clusters
 
-    def allows(self, shape: Shape) -> bool:
-        return all(parts <= cap for parts, cap in zip(shape, self.caps, strict=True))
+    def allows(self, shape: Shape, changes: int = 0) -> bool:
+        return changes <= self.most_changes and all(parts <= cap for parts, cap in zip(shape, self.caps, strict=True))
 
     def equal_intervals(self, count: int) -> Labels:
         """The starts of at most `count` intervals with about as many edges each."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from tricluster_cli.model.grid import Counts, Labels
+from tricluster_cli.model.arrays import Counts, Labels
 
 Flags = NDArray[np.bool_]
 

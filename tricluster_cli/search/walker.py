@@ -14,9 +14,9 @@ from tricluster_cli.engine.grid.boundaries import best_cuts, slide
 from tricluster_cli.engine.grid.clusters import merge_clusters
 from tricluster_cli.engine.grid.intervals import merge_intervals
 from tricluster_cli.engine.grid.moves import sweep
-from tricluster_cli.model.grid import Labels
+from tricluster_cli.model.arrays import Labels, Shape
 from tricluster_cli.search import splits
-from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Partitions, Problem
+from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Mapper, Partitions, Problem
 
 PATIENCE = 25.0  # nats that a sliding boundary climbs before it turns back
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 2000  # of a cooling schedule
@@ -25,6 +25,7 @@ RARE = 3  # edges of a vertex that starts in the catch-all
 # Clusters split into random halves, except that "one" sets one member apart and "degree" the busier ones.
 # Intervals split at random, except that "fitting" takes their best cut.
 Split = Literal["fitting", "random", "one", "degree"]
+Report = Callable[[str, Candidate], None]
 
 
 class Walker:
@@ -33,10 +34,8 @@ class Walker:
     Its steps add their own Python to the model's work: on a tiny log, that is most of the time.
     """
 
-    def __init__(
-        self, problem: Problem, seed: Sequence[int], stop: Stop, report: Callable[[str, Candidate], None]
-    ) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, seed: Sequence[int], stop: Stop, report: Report, mapper: Mapper = map) -> None:
+        self.problem, self.mapper = problem, mapper
         self.model = problem.model(stop=stop)
         self.rng = np.random.default_rng(list(seed))
         self.best = problem.null
@@ -47,6 +46,24 @@ class Walker:
     def stopped(self) -> bool:
         return self.model.stop.is_set()
 
+    @property
+    def shape(self) -> Shape:
+        return self.model.shape
+
+    def criterion(self) -> float:
+        """Infinite outside the caps."""
+        return self.model.criterion() if self.problem.allows(self.shape) else math.inf
+
+    def candidate(self) -> Candidate:
+        return self.problem.candidate(self.model)
+
+    def resume(self, candidate: Candidate) -> None:
+        self.go_to(candidate.partitions)
+
+    def assign(self, axis: int, partition: Labels) -> None:
+        """Takes a partition that is made from the present one, and keeps its numbers where it can."""
+        self.model.assign(axis, partition)
+
     def go_to(self, partitions: Partitions) -> None:
         for axis, partition in enumerate(partitions):
             self.model.assign(axis, partition)
@@ -54,11 +71,9 @@ class Walker:
     def record(self, announce: bool = True) -> float:
         """The current criterion, or infinity outside the caps."""
         self.model.work += 50_000
-        if not self.problem.allows(self.model.shape):
-            return math.inf
-        criterion = self.model.criterion()
+        criterion = self.criterion()
         if criterion < self.best.criterion - self.problem.tolerance:
-            self.best = self.problem.candidate(self.model)
+            self.best = self.candidate()
             if announce:
                 self.report(self.stage, self.best)
         return criterion
@@ -113,7 +128,7 @@ class Walker:
         first = int(axis == TIME and not self.problem.task.cyclic)  # a line's first interval has no boundary
         gone = first + self.rng.permutation(k - first)[: min(math.ceil(share * k), k - 1)]
         fewer = np.delete(partition, gone) if axis == TIME else splits.scattered(self.rng, partition, gone)
-        self.model.assign(axis, fewer)
+        self.assign(axis, fewer)
         self.move(axis, passes=2)
 
     def descend(self) -> None:
@@ -163,7 +178,7 @@ class Walker:
         else:
             split = splits.intersected(partition, guide, self.problem.degrees[axis], wanted)
             self.model.work += 60 * len(partition)
-        self.model.assign(axis, split)
+        self.assign(axis, split)
 
     def _cut_at_random(self, wanted: int) -> None:
         starts = self.model.partition(TIME)
@@ -174,4 +189,4 @@ class Walker:
         if self.problem.task.catch_all and (sizes := np.bincount(clusters)).max() > len(clusters) / 4:
             leaves &= (clusters != sizes.argmax()) | (self.problem.degrees[axis] > RARE)
         self.model.work += 40_000 + 15 * len(clusters)
-        self.model.assign(axis, splits.divided(self.rng, clusters, leaves, wanted))
+        self.assign(axis, splits.divided(self.rng, clusters, leaves, wanted))

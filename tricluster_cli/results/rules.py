@@ -1,0 +1,128 @@
+"""A place in a tree as a rule in words: `Saturday or Sunday, 09:00 to 17:08`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli.model.arrays import Flags
+from tricluster_cli.model.changes import ON_TIME, ROOT, Changes
+from tricluster_cli.results.time_labels import clock_zone, measure_labels, time_labels
+
+_LISTED = 4
+_CALENDAR = (
+    ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),
+    (
+        *("January", "February", "March", "April", "May", "June"),
+        *("July", "August", "September", "October", "November", "December"),
+    ),
+)
+
+# Per axis that is narrowed: the values that are left of a category, or the first code and the one after the last.
+Region = dict[int, Flags | tuple[int, int]]
+
+
+class Rules:
+    """Times count from the opening here, so that no stretch wraps."""
+
+    def __init__(
+        self, changes: Changes, intervals: pl.DataFrame, scales: Sequence[pl.Series], summary: dict[str, Any]
+    ) -> None:
+        self._changes, self._scales, self._axes, self._count = changes, scales, summary["axes"], intervals.height
+        ends = np.roll(np.arange(self._count), -changes.opening)
+        self._times = time_labels(
+            pl.concat([intervals["start"][ends], intervals["end"][ends]]), summary["cycle"], clock_zone(summary)
+        )
+        self._thresholds: dict[tuple[int, int], str] = {}
+        for axis in range(1, len(self._axes)):
+            if self._axes[axis]["kind"] == "measure":
+                codes = np.unique(changes.threshold[changes.axis == axis])
+                labels = measure_labels(scales[axis - 1].gather(codes), self._axes[axis], summary["cycle"])
+                self._thresholds |= {(axis, code): label for code, label in zip(codes.tolist(), labels, strict=True)}
+        self._regions: dict[int, Region] = {ROOT: {}}
+        for change, slot in enumerate(changes.slot.tolist()):
+            for side in range(2):
+                self._regions[2 * change + side] = self._regions[slot] | self._narrowed(
+                    self._regions[slot], change, side
+                )
+
+    def of_slot(self, slot: int, but: int | None = None) -> str:
+        """All that sets a side of a change apart, or all but one axis, which may be nothing. Time comes last."""
+        region = self._regions[slot]
+        if not region and but is None:
+            return self.on_axis(slot, ON_TIME)
+        return ", ".join(
+            self.on_axis(slot, axis) for axis in sorted({*region} - {but}, key=lambda axis: axis or np.inf)
+        )
+
+    def on_axis(self, slot: int, axis: int) -> str:
+        limits = self._limits(self._regions[slot], axis)
+        if not isinstance(limits, tuple):
+            return self._values(axis, limits)
+        if axis == ON_TIME:
+            start, end = self._times[limits[0]], self._times[self._count + limits[1] - 1]
+            return start if start == end else f"{start} to {end}"
+        low, high = (self._thresholds.get((axis, code)) for code in limits)
+        dated = self._axes[axis]["unit"] not in ("number", "seconds")
+        below = "before" if dated else "under"
+        if low and high:
+            return f"{self._axes[axis]['name']} from {low} to {below} {high}"
+        return f"{self._axes[axis]['name']} " + (
+            f"{low} or {'later' if dated else 'more'}" if low else f"{below} {high}"
+        )
+
+    def threshold(self, change: int) -> str:
+        """The first time or value on side 1."""
+        axis, code = int(self._changes.axis[change]), int(self._changes.threshold[change])
+        return self._thresholds[axis, code] if axis else self._times[(code - self._changes.opening) % self._count]
+
+    def _limits(self, region: Region, axis: int) -> Flags | tuple[int, int]:
+        if axis in region:
+            return region[axis]
+        if self._axes[axis]["kind"] == "category":
+            return np.ones(len(self._scales[axis - 1]), bool)
+        return (0, self._count) if axis == ON_TIME else (-1, -1)
+
+    def _narrowed(self, region: Region, change: int, side: int) -> Region:
+        axis, code = int(self._changes.axis[change]), int(self._changes.threshold[change])
+        limits = self._limits(region, axis)
+        if not isinstance(limits, tuple):
+            named = np.zeros(len(limits), bool)
+            named[self._changes.named[change]] = True
+            return {axis: limits & (named != side)}
+        code = (code - self._changes.opening) % self._count if axis == ON_TIME else code
+        return {axis: (code, limits[1]) if side else (limits[0], code)}
+
+    def _values(self, axis: int, kept: Flags) -> str:
+        scale, name = self._scales[axis - 1], self._axes[axis]["name"]
+        for names in _CALENDAR:
+            if len(scale) <= len(names) and {*scale} <= {*names}:
+                return _calendar(names, {*scale.filter(kept)})
+        if kept.sum() > _LISTED and kept.sum() > (~kept).sum():
+            return f"{name} other than {_listed(scale.filter(~kept))}"
+        return f"{name} {_listed(scale.filter(kept))}"
+
+
+def _listed(values: pl.Series) -> str:
+    names = [value or "(empty)" for value in values.head(_LISTED)]
+    if len(values) > _LISTED:
+        names[-1] = f"{len(values) - _LISTED + 1:,} more"
+    return _either(names)
+
+
+def _either(names: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _calendar(names: tuple[str, ...], kept: set[str]) -> str:
+    """Three or more in a row become a range."""
+    runs: list[list[str]] = [[]]
+    for name in names:
+        if name in kept:
+            runs[-1].append(name)
+        else:
+            runs.append([])
+    return _either([part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)])
