@@ -62,6 +62,10 @@ OPTIONS = [
     *({"header": header} for header in (True, False)),
     {"source": 1, "destination": 2, "time": 3},
     {"weight": 4},
+    {"weight": 3, "weight_unit": 0.1, "time": 4},
+    {"time": "3+4"},
+    {"split_on": ",", "null": ["NULL", "1"]},
+    *({"time_format": name} for name in ("spreadsheet", "month-first", "%H%M", "%Y-%m-%d %H:%M:%S:%f")),
 ]
 
 

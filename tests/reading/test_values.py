@@ -52,6 +52,8 @@ def test_apply_repeats_a_row_for_each_of_its_edges(write):
         (["7", "7.0"], "'7' and '7.0' are one number"),
         (["007", "7"], "'007' and '7' are one number"),
         (["Ann", "ann"], "'Ann' and 'ann' differ only in case"),
+        (["ORD", "ORD."], "look alike"),
+        (["ORD", "\uff2fRD"], "look alike"),
         (["a", "b", "a;b"], "--split-on ';'"),
         (["a@b.org, c@d.org"], "--split-on ','"),
         (["Portland, OR", "Portland", "10", "100", "0"], None),

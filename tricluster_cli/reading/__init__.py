@@ -1,6 +1,6 @@
 """Files, pipes and frames become an `EdgeLog`. Nothing heavy is imported until a log is read.
 
-inputs -> tables (parquet, json_lines, delimited) -> columns and times -> stream of batches -> edge_counter
+inputs -> tables (formats) -> columns and times -> screening -> stream of batches -> counting
 """
 
 from __future__ import annotations

@@ -5,10 +5,8 @@ from __future__ import annotations
 import codecs
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import Any
 
 from tricluster_cli.edge_log import Cycle
 from tricluster_cli.errors import TriclusterError
@@ -90,11 +88,6 @@ class ReadOptions:
         """For a log that is read by these options alone, with no model to lend it a column."""
         if self.weight_unit is not None and self.weight is None:
             raise OptionError("--weight-unit needs --weight, the column that it divides.")
-
-    @classmethod
-    def among(cls, options: Mapping[str, Any]) -> ReadOptions:
-        """Picks the reading options out of a larger set, such as a summary's."""
-        return cls(**{field.name: options[field.name] for field in fields(cls) if field.name in options})
 
 
 FILE_FORM = ("separator", "encoding", "header")

@@ -119,7 +119,7 @@ def _pieces(text: pl.Series, separator: str) -> tuple[pl.Series, Integers]:
 
 def _without(column: pl.Series, nulls: Sequence[str]) -> pl.Series:
     """Null where the value is written as one of `nulls`."""
-    if not nulls or column.dtype == pl.Duration:
+    if not nulls or column.dtype.is_temporal():
         return column
     return column.zip_with(~ids(column).is_in(nulls).fill_null(False), column.clear(1))
 

@@ -28,6 +28,8 @@ MOMENT = datetime(2021, 6, 17, 21, 35)
         ("date,updated", "2021-06-17,2021-06-17 21:35", "date", MOMENT.date()),
         ("date,joined", "2021-06-17,2019-01-05 21:35", "date", MOMENT.date()),
         ("Return,Departure", "2021-06-17 23:00,2021-06-17 21:35", "Departure", MOMENT),
+        ("year,first_seen", "2021,1999-06-17 21:35", "year", 2021),
+        ("year,first_seen", "2021,2021-06-17 21:35", "first_seen", MOMENT),
         ("periodo", "2021-06", "periodo", date(2021, 6, 1)),
     ],
 )
@@ -52,6 +54,23 @@ def test_half_a_time_is_not_taken_without_a_word(write, name, value):
     path = write(f"src,dst,date,{name}\na,b,2021-06-17,{value}\n")
     assert f"--time 'date+{name}'" in warning(read(path))
     assert warning(read(path, time="date")) is None
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("month,day,dep_time", "6,17,2135"), ("sale_date,time", "2021_06_17,21:35"), ("joined,time", "2021-06-17,2135")],
+)
+def test_a_clock_that_cannot_be_joined_gets_a_warning(write, header, row):
+    log = read(write(f"src,dst,{header}\na,b,{row}\n"))
+    assert log.provenance["reading"]["columns"]["time"] == header.split(",")[-1]
+    assert f"--time '{header.replace(',', '+')}'" in warning(log)
+
+
+def test_a_date_beyond_the_calendar_is_an_unreadable_part(capfd):
+    days = pl.Series([18795, 2**31 - 1], dtype=pl.Int32).cast(pl.Date)
+    log = read(pl.DataFrame({"src": "a", "dst": "b", "date": days, "time": "21:35"}), skip_bad_rows=True)
+    assert (log.times.to_list(), log.provenance["rows_left_out"]) == ([MOMENT], {"unreadable_time": 1})
+    assert capfd.readouterr().err == ""
 
 
 def test_a_column_of_times_is_no_source(write):

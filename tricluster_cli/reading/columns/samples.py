@@ -14,6 +14,7 @@ import polars as pl
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import UNIX_UNITS
 from tricluster_cli.reading.table import Table
+from tricluster_cli.reading.times.dates import within_the_calendar
 from tricluster_cli.reading.times.layouts import MIDNIGHT, day_numbers, family_of
 from tricluster_cli.reading.times.plausibility import Reals, resemblance
 
@@ -93,6 +94,12 @@ class Samples:
         pairs = [pair for pair in zip(self._days(one), self._days(other), strict=False) if all(pair)]
         return 2 * sum(first == second for first, second in pairs) > len(pairs)
 
+    def is_part_of(self, number: int, moment: int) -> bool:
+        """Whether one column has the year, month or day of another."""
+        parts = {part for day in self._days(moment) for part in day or ()}
+        numbers = self.numbers(number)
+        return not len(numbers) or bool(np.isin(numbers % 100, list(parts)).mean() > 0.5)
+
     def _days(self, position: int) -> list[list[int] | None]:
         cells = self.cells(position)
         cells = cells[:: len(cells) // (4 * _VOTERS) + 1]
@@ -104,8 +111,8 @@ class Samples:
 
 def _texts(column: pl.Series) -> list[str]:
     """From all over the first batch, so that a log in order of time shows more than its first minutes."""
-    column = column.gather_every(len(column) // _ROWS + 1)
+    column = within_the_calendar(column.gather_every(len(column) // _ROWS + 1))
     try:
         return column.cast(pl.String).fill_null("").to_list()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+    except pl.exceptions.PolarsError:
         return []

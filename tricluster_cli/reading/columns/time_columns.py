@@ -53,6 +53,8 @@ class _Search:
             moments = []
         elif best:
             moments = [at for at in moments if not self._ends(at) and naming.is_time_name(self.names[at])]
+            for part in (at for at in best if self._unit(at) in DATE_UNITS):
+                moments = [at for at in moments if self.samples.is_part_of(part, at)]
         if moments:
             return Found([(at,) for at in self._first_named(moments)])
         return self._in_parts(best, days, wholes)
@@ -60,7 +62,13 @@ class _Search:
     def _in_parts(self, best: list[int], days: list[int], wholes: list[int]) -> Found:
         dates: list[Columns] = [(at,) for at in self._first_named(days or self._of_kind("day"))]
         if not days and not any(naming.is_time_name(self.names[at]) for (at,) in dates):
-            dates = self._numbered(DATE_UNITS, 2) or dates
+            numbered = self._numbered(DATE_UNITS, 2)
+            if dates and not numbered and len(best) == 1 and self.samples.kind(best[0]) == "number":
+                alone = (best[0],)  # neither the date's name nor a mere number is proof enough
+                return Found([alone], self._half_of_a_time(dates[0], alone, alone) if self._is_clock(best[0]) else None)
+            dates = numbered or dates
+        if not dates and len(best) == 1 and self._is_clock(best[0]):
+            return Found([(best[0],)], self._unread_date(best[0]))
         if not dates:
             return Found(
                 [run for run in self._numbered(CLOCK_UNITS, 2) if set(best) <= set(run)] or [(at,) for at in best]
@@ -88,10 +96,22 @@ class _Search:
             return self._half_of_a_time((dates[0],), (number,), (number,))
         return None
 
-    def _half_of_a_time(self, date: Columns, clock: Columns, taken: Columns) -> str:
+    def _unread_date(self, clock: int) -> str | None:
+        """Such as a month and a day without a year, which only a pattern can join to the clock."""
+        date = tuple(
+            at
+            for at, name in self.names.items()
+            if (self._unit(at) in DATE_UNITS or "date" in naming.words_of(name))
+            and naming.may_be_moment(name)
+            and self.samples.kind(at) != "words"
+            and at != clock
+        )
+        return self._half_of_a_time(date, (clock,), (clock,), " with its --time-format") if date else None
+
+    def _half_of_a_time(self, date: Columns, clock: Columns, taken: Columns, more: str = "") -> str:
         both, alone = (shown("+".join(self.names[at] for at in columns)) for columns in (date + clock, taken))
         return (
-            f"the time is {alone} alone. If {shown(self.names[clock[0]])} is the time of day, give --time {both}; "
+            f"the time is {alone} alone. If {shown(self.names[clock[0]])} is the clock, give --time {both}{more}; "
             f"if not, --time {alone}."
         )
 

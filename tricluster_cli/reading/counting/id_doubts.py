@@ -61,9 +61,13 @@ def _lists(ids: pl.Series) -> str | None:
 
 
 def _twins(ids: pl.Series, sides: tuple[pl.Series, pl.Series]) -> Iterator[str | None]:
-    if ids.str.contains(r"[^ -~]|^ | $").any():
+    if ids.str.contains(r"[^ -~]|^ |[ .,;]$").any():
         for side in sides:
-            yield _same(side, side.str.normalize("NFC").str.strip_chars(), "look alike")
+            yield _same(
+                side,
+                side.str.normalize("NFKC").str.replace(r"([^.,;])[.,;]\s*$", "${1}").str.strip_chars(),
+                "look alike",
+            )
     if ((lower := ids.str.to_lowercase()) != ids).any():
         for side, folded in zip(sides, (lower.head(len(sides[0])), lower.tail(len(sides[1]))), strict=True):
             yield _same(side, folded, "differ only in case")

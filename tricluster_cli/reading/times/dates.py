@@ -10,7 +10,7 @@ import polars as pl
 
 from tricluster_cli.reading.table import Integers, mask_of
 from tricluster_cli.reading.times.date_order import FileOrder, OrderChanged, Place
-from tricluster_cli.reading.times.form import DAY, Correction, Stamps, TimeForm
+from tricluster_cli.reading.times.form import DAY, EARLIEST, LATEST, Correction, Stamps, TimeForm
 from tricluster_cli.reading.times.layouts import Layout, layout_of
 from tricluster_cli.reading.times.parsing import micros_of, nanos_of
 from tricluster_cli.reading.times.zones import zone_named
@@ -33,6 +33,15 @@ def typed_stamps(column: pl.Series, form: TimeForm) -> Stamps:
         wall = zone_named(zone).wall(np.clip(stamps.micros, -(10**18), 10**18))
         stamps.micros, stamps.offset, stamps.zoned = wall, wall - stamps.micros, stamps.readable
     return stamps
+
+
+def within_the_calendar(column: pl.Series) -> pl.Series:
+    """Null outside the years 1 to 9999, far beyond which polars panics as it writes a date."""
+    if column.dtype not in (pl.Date, pl.Datetime) or (unit := getattr(column.dtype, "time_unit", "day")) == "ns":
+        return column
+    tick = {"day": DAY, "ms": 1000, "us": 1}[unit]
+    inside = column.to_physical().cast(pl.Int64).is_between(EARLIEST // tick, LATEST // tick)
+    return column.zip_with(inside.fill_null(False), column.clear(1))
 
 
 def require_clock(form: TimeForm, row: int) -> None:

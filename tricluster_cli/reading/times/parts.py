@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.reading.table import Integers, Mask, mask_of, shown
+from tricluster_cli.reading.times.dates import within_the_calendar
 from tricluster_cli.reading.times.form import Correction, TimeConflict, TimeForm, first_of
 from tricluster_cli.reading.times.layouts import MIDNIGHT, MONTH_NAMES, family_of
 from tricluster_cli.reading.times.patterns import has_clock, pattern_family, patterned_stamps, reads_any
@@ -191,6 +192,8 @@ def _kind_of(value: str) -> str:
 
 
 def _as_text(column: pl.Series) -> pl.Series:
+    if (inside := within_the_calendar(column)).null_count() > column.null_count():
+        return _as_text(inside).fill_null(column.to_physical().cast(pl.String) + " ticks")
     if isinstance(column.dtype, pl.Datetime):
         zone = column.dtype.time_zone
         return (zone_named(zone).clock_readings(column) if zone else column).dt.to_string("%Y-%m-%d %H:%M:%S%.f")
