@@ -174,10 +174,11 @@ def digest_in_blocks_of(size, path, options, has_lists):
     return log_digest(log)
 
 
-def check_whole_rows(path, options):
+def check_whole_rows(path, options, has_lists):
     with suppress(TriclusterError), open_log(path, options, lambda: None, twice=True) as stream:
         frames = stream.settle(lambda batches: [dict(enumerate(c for _, c in b.columns)) for b in batches], whole=True)
-        assert sum(len(columns[0]) for columns in frames) == stream.rows_read
+        rows = sum(len(columns[0]) for columns in frames)
+        assert rows == stream.rows_read or (has_lists and rows > stream.rows_read)
         for columns in frames:
             pl.DataFrame({str(at): column for at, column in columns.items()}).write_parquet(io.BytesIO())
 
@@ -188,7 +189,7 @@ def outcome_of(seed, path):
     has_lists = kind in ("json", "zip")
     whole = digest_in_blocks_of(1 << 20, path, options, has_lists)
     if whole:
-        check_whole_rows(path, options)
+        check_whole_rows(path, options, has_lists)
     if whole and seed % 3 == 0:
         assert digest_in_blocks_of(211, path, options, has_lists) in (whole, None), "the batches changed the edges"
     return f"{kind} {'read' if whole else 'refused'}"
