@@ -18,7 +18,7 @@ ZEEK = ZEEK_TOP + '1.5\tC1\t"Ann" <a>\tb\n2.5\tC2\t"Ann" <a>\t-\n3.5\tC3\t(empty
 
 
 def test_zeek_logs_also_joined_or_without_rows(write):
-    log = read([write(ZEEK_TOP + ZEEK_END), write(ZEEK + ZEEK)])
+    log = read([write(ZEEK_TOP + ZEEK_END), write(ZEEK_TOP + ZEEK_END + ZEEK + ZEEK)])
     assert edges_of(log) == {('"Ann" <a>', "b", 1.5): 2}
     assert log.provenance["rows_left_out"] == {"empty_destination": 2, "empty_source": 2}
 

@@ -23,7 +23,7 @@ def declaration_in(comments: list[tuple[int, bytes]], separator: str, width: int
     """The last one that names `width` columns, or any number if that is 0."""
     for number, line in reversed(comments):
         if (match := _DECLARATION.match(line)) and (names := _names(match[3], separator, width)):
-            empty = [found[1].decode() for _, other in comments if (found := _EMPTY.match(other))]
+            empty = sorted({found[1].decode() for _, other in comments if (found := _EMPTY.match(other))})
             return Declaration(number, names, empty or (["-"] if (match[1] or match[2]).lower() == b"fields" else []))
     return None
 
