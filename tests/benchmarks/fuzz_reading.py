@@ -159,7 +159,7 @@ def mutated(rng, data, times):
     return data
 
 
-def digest_in_blocks_of(size, path, options, has_lists):
+def digest_in_blocks_of(size, path, options):
     lines.BLOCK_BYTES = size
     try:
         log = read_log([path], options)
@@ -170,15 +170,17 @@ def digest_in_blocks_of(size, path, options, has_lists):
     assert log.times.is_sorted() and log.times.is_unique().all() and not log.times.has_nulls()
     used = log.provenance["rows_read"] - sum(log.provenance["rows_left_out"].values())
     assert options.weight or log.count.sum() >= used * (1 + options.undirected)  # a list makes several edges
+    has_lists = log.provenance["reading"]["rows_with_lists"]
     assert options.weight or has_lists or log.count.sum() == used * (1 + options.undirected)
     return log_digest(log)
 
 
-def check_whole_rows(path, options, has_lists):
+def check_whole_rows(path, options):
     with suppress(TriclusterError), open_log(path, options, lambda: None, twice=True) as stream:
         frames = stream.settle(lambda batches: [dict(enumerate(c for _, c in b.columns)) for b in batches], whole=True)
-        rows = sum(len(columns[0]) for columns in frames)
-        assert rows == stream.rows_read or (has_lists and rows > stream.rows_read)
+        repeats = sum(len(columns[0]) for columns in frames) - stream.rows_read
+        lists = stream.provenance()["reading"]["rows_with_lists"]
+        assert repeats >= lists if lists else repeats == 0  # a row comes once for each of its edges
         for columns in frames:
             pl.DataFrame({str(at): column for at, column in columns.items()}).write_parquet(io.BytesIO())
 
@@ -186,12 +188,11 @@ def check_whole_rows(path, options, has_lists):
 def outcome_of(seed, path):
     kind, data, options = mutant(random.Random(seed))
     path.write_bytes(data)
-    has_lists = kind in ("json", "zip")
-    whole = digest_in_blocks_of(1 << 20, path, options, has_lists)
+    whole = digest_in_blocks_of(1 << 20, path, options)
     if whole:
-        check_whole_rows(path, options, has_lists)
+        check_whole_rows(path, options)
     if whole and seed % 3 == 0:
-        assert digest_in_blocks_of(211, path, options, has_lists) in (whole, None), "the batches changed the edges"
+        assert digest_in_blocks_of(211, path, options) in (whole, None), "the batches changed the edges"
     return f"{kind} {'read' if whole else 'refused'}"
 
 
