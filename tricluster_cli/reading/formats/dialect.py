@@ -164,9 +164,8 @@ def _detect_separator(name: str, lines: Lines) -> str:
         rows = tables[separator] = [line.cells for line in body if len(line.cells) == width]
         share = len(rows) / max(len(body), sum(not line.marked for line in split))
         has_header = any(_names_roles(line.cells) for line in split[:TITLE_LINES])
-        has_time = any(any(map(looks_like_time, row)) for row in rows[-5:])
         # Spaces are also found inside values, so any other separator that fits goes before them.
-        fits = width >= 3 and (has_time or has_header)
+        fits = width >= 3 and (has_header or any(looks_like_time(cell) for row in rows[-5:] for cell in row))
         scores[separator] = (fits and has_header, fits, separator != SPACES and share >= 0.5, share)
     if not scores:
         if all(is_comment(line) for _, line in voters):

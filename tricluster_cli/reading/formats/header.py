@@ -90,9 +90,11 @@ class Header:
 
     def _recurs(self, line: Line) -> bool:
         """A name does not come back as a value of its own column, except in a repeated header."""
-        others = [row.cells for row in self.rows if row.number > line.number and self.is_row(row)]
-        cells = line.cells[: self.width]
-        recurring = sum(bool(cell) and any(row[at] == cell for row in others) for at, cell in enumerate(cells[:50]))
+        later = [row for row in self.rows if row.number > line.number]
+        recurring = sum(
+            bool(cell) and any(row.cells[at] == cell and self.is_row(row) for row in later)
+            for at, cell in enumerate(line.cells[: min(self.width, 50)])
+        )
         return recurring > 0 and (self.naming(line) < 3 or recurring > 1)
 
     def _is_names(self, line: Line) -> bool:
