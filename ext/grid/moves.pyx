@@ -100,7 +100,7 @@ cdef class Sweeper:
             self.leaving = partition_cost(n, self.k, size - 1, True) - now
             self.bias[cluster] += self.entering
 
-    cdef inline void move(self, int64_t vertex, Profile profile, int64_t degree, int32_t target) noexcept nogil:
+    cdef inline int move(self, int64_t vertex, Profile profile, int64_t degree, int32_t target) except -1 nogil:
         cdef int32_t own = self.label[vertex]
         cdef int64_t entry, row
         for entry in range(profile.length):
@@ -117,8 +117,9 @@ cdef class Sweeper:
         self.refresh(own)
         self.refresh(target)
         self.model.work += 40 + 5 * profile.length
+        return 0
 
-    cdef inline bint offer(self, int64_t vertex) noexcept nogil:
+    cdef inline bint offer(self, int64_t vertex) except -1 nogil:
         """Single precision picks the best other cluster; without noise, the exact cost has the last word."""
         cdef int32_t own = self.label[vertex]
         if self.size[own] == 1:

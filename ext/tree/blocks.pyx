@@ -2,11 +2,18 @@
 
 cimport cython
 
+from ..buffers cimport refill
 from ..criterion cimport Sum, add, log_factorial
-from .cells cimport Cells
-from .terms cimport Cell, add_joining, count_cost, log_of, node_cost, pour, staying_cost
+from .rows cimport Block, add_prices, edges_in, pour
+from .terms cimport Cell, block_cost, count_cost, log_of, node_cost
 
 import numpy as np
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
+
+cdef enum:
+    AHEAD = 4
 
 
 @cython.final
@@ -15,10 +22,8 @@ cdef class Blocks:
 
     def __init__(self, Skeleton skeleton not None, Cells cells not None, groups, const double[::1] naming):
         cdef const int32_t[:, ::1] sources = groups[0], destinations = groups[1], given
-        cdef int64_t n = skeleton.changes, blocks = 0, change, cluster, i, middle
-        cdef const Cell* cell
+        cdef int64_t n = skeleton.changes, change, cluster, i
         cdef Change* node
-        cdef Block* block
         cdef int axis
         if [each.shape for each in groups] != [(n, cells.clusters[0]), (n, cells.clusters[1])] or len(naming) != n:
             raise ValueError("each change must group every cluster")
@@ -33,7 +38,7 @@ cdef class Blocks:
             self.clusters[axis] = self.live_clusters[axis] = cells.clusters[axis]
             for change in range(n):
                 node = &self.changes[change]
-                node.first_group[axis] = self.size[axis].size()
+                node.first_group[axis], node.naming = self.size[axis].size(), naming[change]
                 for cluster in range(self.clusters[axis]):
                     self.group[axis].push_back(given[change, cluster])
                     node.width[axis] = max(node.width[axis], given[change, cluster] + 1)
@@ -42,36 +47,88 @@ cdef class Blocks:
                     i = node.first_group[axis] + given[change, cluster]
                     node.live[axis] += self.size[axis][i] == 0
                     self.size[axis][i] += 1
+        self.work = 20000 + 5 * n * (self.clusters[0] + self.clusters[1])
         with nogil:
-            for change in range(n):
-                node = &self.changes[change]
-                node.first_block, node.naming = blocks, naming[change]
-                blocks += <int64_t>node.width[0] * node.width[1]
-            self.blocks.resize(blocks)
-            for change in range(n):
-                middle = cells.start[skeleton.middle_leaf[change]]
-                for i in range(cells.start[skeleton.first_leaf[change]], middle):
-                    cell = &cells.cells[i]
-                    block_at(self, change, cell.cluster[0], cell.cluster[1]).first += cell.count
-                for i in range(middle, cells.start[skeleton.end_leaf[change]]):
-                    cell = &cells.cells[i]
-                    block_at(self, change, cell.cluster[0], cell.cluster[1]).second += cell.count
-                node = &self.changes[change]
-                for i in range(<int64_t>node.width[0] * node.width[1]):
-                    block = &self.blocks[node.first_block + i]
-                    pour(block, 0, 0)
+            self.count(cells)
+
+    cdef int count(self, Cells cells) except -1 nogil:
+        cdef vector[int32_t] place  # of each block of a change in its row, or -1
+        cdef const int32_t* sources
+        cdef const int32_t* destinations
+        cdef const Cell* cell
+        cdef int32_t* known
+        cdef Block* block
+        cdef Change* node
+        cdef Row* rows
+        cdef int64_t change, first, middle, end, source, i
+        refill(place, self.clusters[0] * self.clusters[1], -1)
+        self.axis = 1
+        self.rows.resize(self.size[0].size())
+        for change in range(<int64_t>self.changes.size()):
+            node = &self.changes[change]
+            rows = &self.rows[node.first_group[0]]
+            sources, destinations = &self.group[0][change * self.clusters[0]], &self.group[1][change * self.clusters[1]]
+            first, middle = cells.start[self.skeleton.first_leaf[change]], cells.start[self.skeleton.middle_leaf[change]]
+            end = cells.start[self.skeleton.end_leaf[change]]
+            for i in range(first, end):
+                cell = &cells.cells[i]
+                source = sources[cell.cluster[0]]
+                known = &place[source * node.width[1] + destinations[cell.cluster[1]]]
+                if known[0] < 0:
+                    known[0] = rows[source].size()
+                    rows[source].push_back(Block(0, 0, 0, destinations[cell.cluster[1]]))
+                (&rows[source][known[0]].first)[i >= middle] += cell.count
+            for source in range(node.width[0]):
+                for i in range(<int64_t>rows[source].size()):
+                    block = &rows[source][i]
+                    block.cost = block_cost(block.first, block.second)
                     node.edges = Sides(node.edges.first + block.first, node.edges.second + block.second)
-                self.work += 1.2 * (cells.start[skeleton.end_leaf[change]] - cells.start[skeleton.first_leaf[change]])
-        self.work += 20000 + 3 * blocks + 5 * n * (self.clusters[0] + self.clusters[1])
+                    place[source * node.width[1] + block.group] = -1
+                self.work += 50 + 10 * rows[source].size()
+            self.work += 2 * (end - first)
+        return self.transpose()  # which sorts the rows
+
+    cdef int transpose(self) except -1 nogil:
+        """Turns to the other axis, and drops the blocks that have become empty."""
+        cdef vector[Row] rows
+        cdef vector[int32_t] length
+        cdef const Change* node
+        cdef Row* row
+        cdef Block block
+        cdef int64_t change, far, group
+        rows.resize(self.size[self.axis].size())
+        for change in range(<int64_t>self.changes.size()):
+            node = &self.changes[change]
+            refill(length, node.width[self.axis], 0)
+            for far in range(node.width[1 - self.axis]):
+                for block in self.rows[node.first_group[1 - self.axis] + far]:
+                    length[block.group] += 1
+            for group in range(node.width[self.axis]):
+                rows[node.first_group[self.axis] + group].reserve(length[group])
+                self.work += 40 + 5 * length[group]
+            for far in range(node.width[1 - self.axis]):
+                row = &self.rows[node.first_group[1 - self.axis] + far]
+                for block in row[0]:
+                    if block.first | block.second:
+                        group, block.group = block.group, far
+                        rows[node.first_group[self.axis] + group].push_back(block)
+                row.clear()
+                row.shrink_to_fit()
+        self.rows.swap(rows)
+        self.axis = 1 - self.axis
+        return 0
 
     cdef double cost_of(self, int32_t change) noexcept nogil:
         cdef const Change* node = &self.changes[change]
         cdef Sum total = Sum(node.naming, 0)
+        cdef Block block
         cdef int64_t i
         cdef int axis
         add(&total, node_cost(node.edges.first, node.edges.second))
-        for i in range(<int64_t>node.width[0] * node.width[1]):
-            add(&total, self.blocks[node.first_block + i].cost)
+        for i in range(node.width[1 - self.axis]):
+            for block in self.rows[node.first_group[1 - self.axis] + i]:
+                add(&total, block.cost)
+            self.work += 5 + 2 * self.rows[node.first_group[1 - self.axis] + i].size()
         for axis in range(2):
             add(&total, count_cost(self.live_clusters[axis], node.live[axis]))
             for i in range(node.width[axis]):
@@ -82,22 +139,23 @@ cdef class Blocks:
         """The term of each change, which is minus its gain."""
         cdef double[::1] cost = np.empty(self.changes.size())
         cdef int32_t change
-        for change in range(cost.shape[0]):
-            cost[change] = self.cost_of(change)
-        self.work += 2 * self.blocks.size()
+        with nogil:
+            for change in range(cost.shape[0]):
+                cost[change] = self.cost_of(change)
         return cost.base
 
     def shares(self, const int32_t[::1] sources, const int32_t[::1] destinations, const int32_t[::1] leaves):
         """The probability of each leaf given its pair: (its side + 1) / (n + 2), multiplied over the blocks above."""
         cdef double[::1] share = np.ones(leaves.shape[0])
-        cdef const Block* block
+        cdef const int32_t[::1] own = destinations if self.axis else sources, far = sources if self.axis else destinations
+        cdef Sides block
         cdef int32_t slot
         cdef int64_t i
         with nogil:
             for i in range(leaves.shape[0]):
                 slot = self.skeleton.leaf_slot[leaves[i]]
                 while slot != ROOT:
-                    block = block_at(self, slot >> 1, sources[i], destinations[i])
+                    block = edges_in(row_of(self, slot >> 1, far[i]), group_of(self, self.axis, slot >> 1, own[i]))
                     share[i] *= ((block.second if slot & 1 else block.first) + 1.0) / (block.first + block.second + 2.0)
                     slot = self.skeleton.change_slot[slot >> 1]
         return share.base
@@ -106,7 +164,10 @@ cdef class Blocks:
         self, int axis, const int64_t[::1] vertex, const int32_t[::1] far, const int32_t[::1] leaf,
         const int64_t[::1] count
     ):
-        """For new vertices 0, 1, ... with these edges, in order: what each would add to the changes in each cluster."""
+        """For new vertices 0, 1, ... with these edges, in order: what each would add to the changes in each cluster.
+
+        A term that is the same for all the clusters is left out.
+        """
         cdef double[:, ::1] cost = np.zeros((vertex[vertex.shape[0] - 1] + 1, self.clusters[axis]))
         cdef int64_t i
         with nogil:
@@ -120,7 +181,9 @@ cdef class Blocks:
 
     cdef int focus_on(self, int axis) except -1 nogil:
         cdef int64_t i
-        self.axis, self.entries = axis, 0
+        if axis != self.axis:
+            self.transpose()
+        self.entries = 0
         self.change_above, self.leaf_above = self.skeleton.change_slot, self.skeleton.leaf_slot
         self.change_above.insert(self.change_above.end(), self.leaf_above.begin(), self.leaf_above.end())
         cdef int32_t* above = self.change_above.data()
@@ -142,23 +205,22 @@ cdef class Blocks:
         """Empties the profile."""
         cdef int64_t i
         for i in range(self.entries):
-            self.profile[self.changes[self.filled[i].change].first_group[1 - self.axis] + self.filled[i].group] = (
-                Sides(0, 0)
-            )
+            self.profile[self.filled[i].row] = Sides(0, 0)
         self.entries = 0
 
     cdef void price_groups(self, int32_t own) noexcept nogil:
         """Fills in `price` at the `touched` changes, for a profile in cluster `own`, or in none if that is -1."""
         cdef int axis = self.axis
-        cdef int64_t i, stride, group, evaluated = 0
+        cdef int64_t i, group, home, evaluated = 0
         cdef double kept
         cdef double* price
-        cdef const Block* row
         cdef Change* node
-        cdef Sides edges
         cdef Far far
         self.touched.erase(self.touched.begin(), self.touched.end())
         for i in range(self.entries):
+            if i + 2 * AHEAD < self.entries:  # the rows lie all over the memory
+                prefetch(&self.rows[self.filled[i + 2 * AHEAD].row])
+                prefetch(self.rows[self.filled[i + AHEAD].row].data())
             far = self.filled[i]
             node = &self.changes[far.change]
             price = &self.price[node.first_group[axis]]
@@ -167,24 +229,16 @@ cdef class Blocks:
                 self.touched.push_back(far.change)
                 for group in range(node.width[axis]):
                     price[group] = 0
-            edges = self.profile[node.first_group[1 - axis] + far.group]
-            row = &self.blocks[node.first_block + <int64_t>far.group * (node.width[1] if axis else 1)]
-            stride = 1 if axis else node.width[1]
-            evaluated += node.width[axis]
-            if own < 0:
-                add_joining(row, stride, node.width[axis], edges, price)
-            else:
-                group = group_of(self, axis, far.change, own)
-                kept = price[group] + staying_cost(row + group * stride, edges)
-                add_joining(row, stride, node.width[axis], edges, price)
-                price[group] = kept
+            home = group_of(self, axis, far.change, own) if own >= 0 else -1
+            add_prices(&self.rows[far.row], self.profile[far.row], home, price)
+            evaluated += self.rows[far.row].size()
         for i in self.touched:
             node = &self.changes[i]
             node.touched, price = False, &self.price[node.first_group[axis]]
             kept = price[group_of(self, axis, i, own)] if own >= 0 else 0
             for group in range(node.width[axis]):
                 price[group] -= kept
-        self.work += 1.2 * evaluated + 10 * self.entries
+        self.work += 1.5 * evaluated + 14 * self.entries
 
     cdef void price_clusters(self, int32_t own, double* cost) noexcept nogil:
         """The change in the cost of all the blocks if the profile went to each cluster."""
@@ -200,15 +254,15 @@ cdef class Blocks:
                 cost[cluster] += price[group[cluster]]
         self.work += (10 + 0.4 * k) * (self.touched.size() + 1)
 
-    cdef void transfer(self, Far far, int32_t own, int32_t target) noexcept nogil:
+    cdef int transfer(self, Far far, int32_t own, int32_t target) except -1 nogil:
         """Moves one entry of the profile from the group of one cluster to that of another."""
-        cdef const Change* node = &self.changes[far.change]
-        cdef Sides edges = self.profile[node.first_group[1 - self.axis] + far.group]
-        cdef Block* row = &self.blocks[node.first_block + <int64_t>far.group * (node.width[1] if self.axis else 1)]
-        cdef int64_t stride = 1 if self.axis else node.width[1]
-        pour(row + group_of(self, self.axis, far.change, own) * stride, -edges.first, -edges.second)
-        pour(row + group_of(self, self.axis, far.change, target) * stride, edges.first, edges.second)
-        self.work += 8
+        cdef Sides edges = self.profile[far.row]
+        own, target = group_of(self, self.axis, far.change, own), group_of(self, self.axis, far.change, target)
+        if own != target:
+            pour(&self.rows[far.row], own, -edges.first, -edges.second)
+            pour(&self.rows[far.row], target, edges.first, edges.second)
+        self.work += 15
+        return 0
 
     cdef double vanishing(self, int32_t change, int32_t cluster) noexcept nogil:
         """The change in the cost of a grouping if it lost a cluster of the focus, which has several."""

@@ -4,7 +4,8 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..control cimport Stop
-from .terms cimport Block, Sides
+from .rows cimport Row
+from .terms cimport Sides
 
 cdef struct Pair:
     int32_t cluster[2]
@@ -26,17 +27,17 @@ cdef class Grouper:
 
     cdef vector[Pair] pairs  # those with edges. The caller may move edges between the sides at any time.
     cdef vector[int32_t] number  # of each pair of clusters in `pairs`, or -1
-    cdef vector[vector[int32_t]] row_start, row  # per axis, the pairs of each cluster
+    cdef vector[vector[int32_t]] pair_start, pair_list  # per axis, the pairs of each cluster
 
     cdef Groups group
     cdef int64_t groups[2]  # in use, and numbered from 0
 
-    # While one axis is improved: its clusters' entries, and a row of `room` blocks per group of the other axis.
+    # While one axis is improved: its clusters' entries, the blocks, and the size of each group.
     cdef vector[int64_t] entry_start
     cdef vector[Entry] entries
-    cdef vector[Block] blocks
+    cdef vector[Row] rows
     cdef vector[int64_t] size
-    cdef int64_t room
+    cdef vector[Sides] blocks  # as `count_blocks` last found them
     cdef vector[double] price
     cdef double tolerance
 
@@ -54,10 +55,11 @@ cdef class Grouper:
     cdef double condense(self) except? -1 nogil
     cdef double deepen(self, double cost) except? -1 nogil
 
-    cdef int count_blocks(self, vector[Block]& blocks) except -1 nogil
+    cdef int count_blocks(self) except -1 nogil
     cdef int focus_on(self, int axis) except -1 nogil
     cdef int64_t move_clusters(self, int axis) except -1 nogil
-    cdef void measure(self, int64_t group, int64_t far, int64_t partners, double* cost) noexcept nogil
+    cdef void price_all_merges(self, int axis, double* cost) noexcept nogil
+    cdef int merge_rows(self, int axis, int64_t kept, int64_t gone, double* cost) except -1 nogil
     cdef int64_t merge_groups(self, int axis, int64_t fewest) except -1 nogil
     cdef int split(self) except -1 nogil
 

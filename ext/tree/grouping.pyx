@@ -6,13 +6,14 @@ from ..buffers cimport refill
 from ..control cimport draw, stopped
 from ..criterion cimport log_factorial, pooling
 from .leaning cimport split_groups
-from .terms cimport add_joining, block_cost, count_cost, log_of, node_cost, pour, staying_cost
+from .rows cimport Block, add_prices, edges_in, place_in, pour
+from .terms cimport block_cost, count_cost, log_of, node_cost
 
 import numpy as np
 
 cdef enum:
-    NEW_GROUPS = 8  # that one round of moves may open
     PATIENCE = 3  # merges tried past the best number of groups
+    HOPELESS = 25  # nats that those may cost
     MOST_SPLITS = 8
     MOST_SEPARATED = 400
 
@@ -23,8 +24,8 @@ cdef class Grouper:
     def __init__(self, int64_t sources, int64_t destinations, uint64_t seed, Stop stop not None):
         self.clusters[0], self.clusters[1], self.random, self.stop = sources, destinations, seed, stop
         refill(self.number, sources * destinations, -1)
-        self.row_start.resize(2)
-        self.row.resize(2)
+        self.pair_start.resize(2)
+        self.pair_list.resize(2)
         self.group.resize(2)
         self.unite(0)
         self.unite(1)
@@ -50,15 +51,15 @@ cdef class Grouper:
         cdef int32_t* start
         cdef int axis
         for axis in range(2):
-            refill(self.row_start[axis], self.clusters[axis] + 2, 0)
-            self.row[axis].resize(self.pairs.size())
-            start = self.row_start[axis].data()
+            refill(self.pair_start[axis], self.clusters[axis] + 2, 0)
+            self.pair_list[axis].resize(self.pairs.size())
+            start = self.pair_start[axis].data()
             for i in range(<int64_t>self.pairs.size()):
                 start[self.pairs[i].cluster[axis] + 2] += 1
             for i in range(self.clusters[axis]):
                 start[i + 2] += start[i + 1]
             for i in range(<int64_t>self.pairs.size()):
-                self.row[axis][start[self.pairs[i].cluster[axis] + 1]] = i
+                self.pair_list[axis][start[self.pairs[i].cluster[axis] + 1]] = i
                 start[self.pairs[i].cluster[axis] + 1] += 1
         for i in range(<int64_t>self.pairs.size()):
             total += self.pairs[i].edges.first + self.pairs[i].edges.second
@@ -82,7 +83,7 @@ cdef class Grouper:
         cdef int32_t cluster
         for cluster in range(self.clusters[axis]):
             self.group[axis][cluster] = cluster + 1
-            if self.row_start[axis][cluster] == self.row_start[axis][cluster + 1]:
+            if self.pair_start[axis][cluster] == self.pair_start[axis][cluster + 1]:
                 self.group[axis][cluster] = 0
         return self.renumber(axis)
 
@@ -110,29 +111,29 @@ cdef class Grouper:
         self.adopt(0, saved[0].data())
         return self.adopt(1, saved[1].data())
 
-    cdef int count_blocks(self, vector[Block]& blocks) except -1 nogil:
-        """Fills in the edges of each block, in the order of `block_of`, but not its cost."""
-        cdef Block* block
+    cdef int count_blocks(self) except -1 nogil:
+        """In the order of `block_of`."""
+        cdef Sides* block
         cdef size_t i
-        blocks.clear()
-        blocks.resize(self.groups[0] * self.groups[1])
+        self.blocks.clear()
+        self.blocks.resize(self.groups[0] * self.groups[1])
         for i in range(self.pairs.size()):
-            block = &blocks[block_of(self, &self.pairs[i])]
+            block = &self.blocks[block_of(self, &self.pairs[i])]
             block.first += self.pairs[i].edges.first
             block.second += self.pairs[i].edges.second
-        self.work += 1.5 * self.pairs.size() + blocks.size()
+        self.work += 1.5 * self.pairs.size() + self.blocks.size()
         return 0
 
     cdef double cost(self) except? -1 nogil:
-        cdef Sides edges = Sides(0, 0)
+        cdef Sides edges = Sides(0, 0), block
         cdef double total = 0
         cdef int64_t each
-        cdef Block block
         cdef int axis
-        self.count_blocks(self.blocks)
+        self.count_blocks()
         for block in self.blocks:
-            total += block_cost(block.first, block.second)
-            edges = Sides(edges.first + block.first, edges.second + block.second)
+            if block.first | block.second:
+                total += block_cost(block.first, block.second)
+                edges = Sides(edges.first + block.first, edges.second + block.second)
         for axis in range(2):
             refill(self.size, self.groups[axis], 0)
             for each in self.group[axis]:
@@ -184,32 +185,35 @@ cdef class Grouper:
         return cost
 
     cdef int split(self) except -1 nogil:
-        self.count_blocks(self.blocks)
+        self.count_blocks()
         split_groups(self)
         self.renumber(0)
         return self.renumber(1)
 
     cdef int focus_on(self, int axis) except -1 nogil:
         cdef const int32_t* far_group = self.group[1 - axis].data()
-        cdef const int32_t* row = self.row[axis].data()
-        cdef int64_t far = self.groups[1 - axis], filled = 0, cluster, i, group
+        cdef const int32_t* listed = self.pair_list[axis].data()
+        cdef int64_t k = self.clusters[axis], far = self.groups[1 - axis], filled = 0, cluster, i, group
         cdef vector[int64_t] place  # in `entries`, of the cluster's entry for each far group
+        cdef vector[int32_t] member, next_member
         cdef const Pair* pair
         cdef Entry* entry
         cdef Block* block
+        cdef Row* row
         cdef bint fresh
-        self.room = min(self.clusters[axis], self.groups[axis] + NEW_GROUPS)
-        self.blocks.clear()
-        self.blocks.resize(far * self.room)
         self.entries.resize(self.pairs.size() + 1)
-        self.entry_start.resize(self.clusters[axis] + 1)
-        refill(self.size, self.room, 0)
+        self.entry_start.resize(k + 1)
+        next_member.resize(k)
+        refill(member, self.groups[axis], -1)
+        refill(self.size, k, 0)
         refill(place, far, -1)
-        for cluster in range(self.clusters[axis]):
-            self.entry_start[cluster] = filled
-            self.size[self.group[axis][cluster]] += 1
-            for i in range(self.row_start[axis][cluster], self.row_start[axis][cluster + 1]):
-                pair = &self.pairs[row[i]]
+        for cluster in range(k):
+            self.entry_start[cluster], group = filled, self.group[axis][cluster]
+            self.size[group] += 1
+            next_member[cluster] = member[group]
+            member[group] = cluster
+            for i in range(self.pair_start[axis][cluster], self.pair_start[axis][cluster + 1]):
+                pair = &self.pairs[listed[i]]
                 group = far_group[pair.cluster[1 - axis]]
                 self.entries[filled] = Entry(group, Sides(0, 0))
                 fresh = place[group] < self.entry_start[cluster]
@@ -218,117 +222,143 @@ cdef class Grouper:
                 entry = &self.entries[place[group]]
                 entry.edges.first += pair.edges.first
                 entry.edges.second += pair.edges.second
-            for i in range(self.entry_start[cluster], filled):
-                block = &self.blocks[self.entries[i].group * self.room + self.group[axis][cluster]]
-                block.first += self.entries[i].edges.first
-                block.second += self.entries[i].edges.second
-        self.entry_start[self.clusters[axis]] = filled
-        for i in range(<int64_t>self.blocks.size()):
-            pour(&self.blocks[i], 0, 0)
-        self.work += 200 + 3 * self.pairs.size() + 1.5 * self.blocks.size() + 8 * self.clusters[axis]
+        self.entry_start[k] = filled
+        self.rows.resize(max(far, <int64_t>self.rows.size()))  # their memory serves again
+        for i in range(far):
+            self.rows[i].clear()
+        for group in range(self.groups[axis]):
+            cluster = member[group]
+            while cluster >= 0:
+                for i in range(self.entry_start[cluster], self.entry_start[cluster + 1]):
+                    row = &self.rows[self.entries[i].group]
+                    if row.empty() or row.back().group != group:
+                        row.push_back(Block(0, 0, 0, group))
+                    block = &row.back()
+                    block.first += self.entries[i].edges.first
+                    block.second += self.entries[i].edges.second
+                cluster = next_member[cluster]
+        for group in range(far):
+            for i in range(<int64_t>self.rows[group].size()):
+                block = &self.rows[group][i]
+                block.cost = block_cost(block.first, block.second)
+        self.work += 200 + 3 * self.pairs.size() + 5 * filled + 12 * k
         return 0
 
     cdef int64_t move_clusters(self, int axis) except -1 nogil:
         """Offers each cluster every group, and a new one. It may leave groups empty. Returns the number of moves."""
         cdef int64_t k = self.clusters[axis], live = self.groups[axis], moved = 0, step, cluster, own, best, group, i
-        cdef int64_t width, first = draw(&self.random) % k
+        cdef int64_t width, evaluated = 0, first = draw(&self.random) % k
         cdef int64_t* size = self.size.data()
-        cdef double staying, opening
+        cdef double opening
         cdef double* price
         cdef Entry entry
-        cdef Block* row
-        self.price.resize(self.room)
+        self.price.resize(k)
         price = self.price.data()
         for step in range(k):
             cluster = (first + step) % k
-            own, width, staying = self.group[axis][cluster], min(self.room, self.groups[axis] + 1), 0
-            for group in range(width):
-                price[group] = 0
-            for i in range(self.entry_start[cluster], self.entry_start[cluster + 1]):
-                entry = self.entries[i]
-                row = &self.blocks[entry.group * self.room]
-                add_joining(row, 1, width, entry.edges, price)
-                staying += staying_cost(row + own, entry.edges)
+            own, width = self.group[axis][cluster], min(k, self.groups[axis] + 1)
             size[own] -= 1
             live -= size[own] == 0
             opening = count_cost(k, live + 1) - count_cost(k, live) if live else 0
-            price[own] = staying - self.tolerance
-            best = 0
             for group in range(width):
-                price[group] += -log_of(size[group] + 1) if size[group] else opening
+                price[group] = -log_of(size[group] + 1) if size[group] else opening
+            for i in range(self.entry_start[cluster], self.entry_start[cluster + 1]):
+                add_prices(&self.rows[self.entries[i].group], self.entries[i].edges, own, price)
+                evaluated += 4 + self.rows[self.entries[i].group].size()
+            best = own
+            price[own] -= self.tolerance
+            for group in range(width):
                 if price[group] < price[best]:
                     best = group
             live += size[best] == 0
             size[best] += 1
-            self.work += 25 + (width + 3) * (2 + self.entry_start[cluster + 1] - self.entry_start[cluster])
+            evaluated += 25 + width
             if best != own:
                 for i in range(self.entry_start[cluster], self.entry_start[cluster + 1]):
                     entry = self.entries[i]
-                    pour(&self.blocks[entry.group * self.room + own], -entry.edges.first, -entry.edges.second)
-                    pour(&self.blocks[entry.group * self.room + best], entry.edges.first, entry.edges.second)
+                    pour(&self.rows[entry.group], own, -entry.edges.first, -entry.edges.second)
+                    pour(&self.rows[entry.group], best, entry.edges.first, entry.edges.second)
+                    evaluated += 20
                 self.group[axis][cluster] = best
                 self.groups[axis] = max(self.groups[axis], best + 1)
                 moved += 1
+        self.work += 1.3 * evaluated
         return moved
 
-    cdef void measure(self, int64_t group, int64_t far, int64_t partners, double* cost) noexcept nogil:
-        """The cost of merging a group with each of the first ones, but for the term of their number."""
-        cdef double alone = 0
+    cdef void price_all_merges(self, int axis, double* cost) noexcept nogil:
+        """At a * groups + b, for b < a: the cost of merging the two, but for the term of the number of groups."""
+        cdef int64_t width = self.groups[axis], far, a, b
         cdef const Block* row
-        cdef int64_t other
-        for other in range(partners):
-            cost[other] = 0
-        for other in range(far):
-            row = &self.blocks[other * self.room]
-            if row[group].first + row[group].second:
-                add_joining(row, 1, partners, Sides(row[group].first, row[group].second), cost)
-                alone += row[group].cost
-                self.work += partners
-        for other in range(partners):
-            cost[other] -= alone + pooling(self.size[group], self.size[other])
-            if other == group or not self.size[other] or not self.size[group]:
-                cost[other] = INFINITY
-        self.work += 2 * far + 3 * partners
+        cdef double* partners
+        for a in range(width):
+            for b in range(a):
+                cost[a * width + b] = -pooling(self.size[a], self.size[b]) if self.size[a] * self.size[b] else INFINITY
+        for far in range(self.groups[1 - axis]):
+            row = self.rows[far].data()
+            for a in range(<int64_t>self.rows[far].size() if not stopped(self.stop) else 0):
+                partners = cost + row[a].group * width
+                for b in range(a):
+                    partners[row[b].group] += block_cost(row[a].first + row[b].first, row[a].second + row[b].second) - (
+                        row[a].cost + row[b].cost
+                    )
+            self.work += 0.6 * self.rows[far].size() * (self.rows[far].size() + 6)
+        self.work += 0.6 * width * width
+
+    cdef int merge_rows(self, int axis, int64_t kept, int64_t gone, double* cost) except -1 nogil:
+        """Merges two groups in the blocks, and prices the merge of the result with each other group."""
+        cdef int64_t width = self.groups[axis], far, group
+        cdef Sides edges
+        cdef Row* row
+        self.size[kept] += self.size[gone]
+        self.size[gone] = 0
+        for group in range(width):
+            cost[group] = -pooling(self.size[kept], self.size[group]) if self.size[group] else INFINITY
+        for far in range(self.groups[1 - axis]):
+            row = &self.rows[far]
+            edges = edges_in(row, gone)
+            if edges.first | edges.second:
+                row.erase(row.begin() + place_in(row, gone))
+                pour(row, kept, edges.first, edges.second)
+            edges = edges_in(row, kept)
+            if edges.first | edges.second:
+                add_prices(row, edges, kept, cost)
+                self.work += 10 + 1.3 * row.size()
+        cost[kept] = INFINITY
+        self.work += 15 * self.groups[1 - axis] + 3 * width
+        return 0
 
     cdef int64_t merge_groups(self, int axis, int64_t fewest) except -1 nogil:
         """Merges cheapest first, to the best number of groups from `fewest` up. Returns the number of merges."""
-        cdef int64_t width = self.groups[axis], far = self.groups[1 - axis], live = 0, steps = 0, a, b, c, kept, gone
+        cdef int64_t k = self.clusters[axis], width = self.groups[axis], live = 0, steps = 0, a, b, kept, gone
         cdef vector[double] cost
         cdef vector[int32_t] keeps, loses, parent
-        cdef double change = 0, best = -self.tolerance
-        cdef Block* row
-        refill(cost, width * width, INFINITY)
+        cdef double change = 0, best = -self.tolerance, least
+        cost.resize(width * width)
+        self.price_all_merges(axis, cost.data())
         for a in range(width):
             live += self.size[a] > 0
-            if not stopped(self.stop):
-                self.measure(a, far, a, &cost[a * width])
+            parent.push_back(a)
         while live > fewest and <int64_t>keeps.size() < steps + PATIENCE and not stopped(self.stop):
-            kept = gone = 0
+            kept, gone, least = 0, 0, INFINITY
             for a in range(width):
                 for b in range(a if self.size[a] else 0):
-                    if cost[a * width + b] < cost[gone * width + kept]:
-                        gone, kept = a, b
-            change += cost[gone * width + kept] + count_cost(self.clusters[axis], live - 1)
-            change -= count_cost(self.clusters[axis], live)
+                    if cost[a * width + b] < least:
+                        gone, kept, least = a, b, cost[a * width + b]
+            self.work += 0.25 * live * width
+            change += least + count_cost(k, live - 1) - count_cost(k, live)
+            if change > best + HOPELESS:
+                break
             live -= 1
             keeps.push_back(kept)
             loses.push_back(gone)
             if change < best:
                 best, steps = change, keeps.size()
-            for c in range(far):
-                row = &self.blocks[c * self.room]
-                pour(row + kept, row[gone].first, row[gone].second)
-            self.size[kept] += self.size[gone]
-            self.size[gone] = 0
-            self.measure(kept, far, width, &cost[kept * width])
-            for c in range(width):
-                cost[c * width + kept], cost[c * width + gone] = cost[kept * width + c], INFINITY
-            self.work += 0.3 * live * width
-        for c in range(width):
-            parent.push_back(c)
-        for c in range(steps - 1, -1, -1):
-            parent[loses[c]] = parent[keeps[c]]
-        for c in range(self.clusters[axis]):
-            self.group[axis][c] = parent[self.group[axis][c]]
+            self.merge_rows(axis, kept, gone, &cost[kept * width])
+            for a in range(width):
+                cost[a * width + kept], cost[a * width + gone] = cost[kept * width + a], INFINITY
+        for a in range(steps - 1, -1, -1):
+            parent[loses[a]] = parent[keeps[a]]
+        for a in range(k):
+            self.group[axis][a] = parent[self.group[axis][a]]
         self.renumber(axis)
         return steps

@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 from ..buffers cimport refill
 from ..control cimport uniform
 from .grouping cimport Pair, block_of
-from .terms cimport Block
+from .terms cimport Sides
 
 cdef enum:
     PASSES = 4
@@ -71,7 +71,7 @@ cdef int split_groups(Grouper grouper) except -1 nogil:
     cdef vector[vector[double]] lean, weight
     cdef vector[double] pull, inertia, square, mass
     cdef const Pair* pair
-    cdef const Block* block
+    cdef const Sides* block
     cdef Excess excess
     cdef double share, far
     cdef int64_t i, group

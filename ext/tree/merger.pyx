@@ -45,7 +45,6 @@ cdef class Round:
     cdef int64_t largest[2]
     cdef vector[vector[int64_t]] mass, size  # per axis and cluster
     cdef vector[vector[vector[Entry]]] entries
-    cdef vector[vector[uint8_t]] spent
     cdef vector[int64_t] pairs  # the edges of each pair of clusters
     cdef vector[Priced] merges  # numbered 2 * (left * clusters + right) + axis
     cdef vector[double] weight  # of each change's cost in the order of steps; 0 if it must stay
@@ -59,11 +58,9 @@ cdef class Round:
         cdef int axis
         self.mass.resize(2)
         self.entries.resize(2)
-        self.spent.resize(2)
         refill(self.pairs, self.clusters[0] * self.clusters[1], 0)
         for axis in range(2):
             refill(self.mass[axis], self.clusters[axis], 0)
-            refill(self.spent[axis], self.clusters[axis], 0)
             self.entries[axis].resize(self.clusters[axis])
             for i in self.size[axis]:
                 self.vertices[axis] += i
@@ -106,10 +103,11 @@ cdef class Round:
 
     cdef int price_pairs(self, int axis) except -1 nogil:
         cdef int64_t k = self.clusters[axis], n = self.blocks.changes.size(), a, b, change, far, width, first, i
-        cdef vector[double] cost, joining  # the second is by change, cluster and group
+        cdef vector[double] cost
+        cdef vector[float] joining  # by change, cluster and group
         cdef vector[int32_t] present
         cdef const int32_t* group
-        cdef const double* table
+        cdef const float* table
         cdef double vanishing, usual = self.count_change(axis, 0)
         self.blocks.focus_on(axis)
         refill(cost, k * k, 0)
@@ -170,7 +168,7 @@ cdef class Round:
                 cost += min(one, other)
         return cost
 
-    cdef void merge(self, int axis, int32_t left, int32_t right) noexcept nogil:
+    cdef int merge(self, int axis, int32_t left, int32_t right) except -1 nogil:
         """Follows `exact_cost`. Both numbers stay good for the other axis's profiles, but `right` is not counted."""
         cdef int32_t* group
         cdef int32_t* size
@@ -199,7 +197,7 @@ cdef class Round:
             self.pair(axis, right, i)[0] = 0
         self.blocks.live_clusters[axis] = self.blocks.live_clusters[axis] - 1
         self.largest[axis] = max(self.largest[axis], self.size[axis][left] + self.size[axis][right])
-        self.spent[axis][left] = self.spent[axis][right] = True
+        return 0
 
     cdef int offer_removal(self, int32_t change) except -1 nogil:
         """Only a change with none below it can go."""
@@ -213,51 +211,70 @@ cdef class Round:
             self.removals.push(Priced(self.weight[change] * self.blocks.cost_of(change), change))
         return 0
 
+    cdef int choose_merges(self, int64_t* quota, double ceiling) except -1 nogil:
+        """Keeps the cheapest that share no cluster, one axis before the other, since turning the blocks takes time."""
+        cdef vector[vector[Priced]] chosen
+        cdef vector[uint8_t] spent
+        cdef Priced merge
+        cdef int64_t left, right
+        cdef int axis
+        chosen.resize(2)
+        refill(spent, 2 * max(self.clusters[0], self.clusters[1]), 0)
+        sort(self.merges.begin(), self.merges.end())
+        for merge in self.merges:
+            axis = merge.second & 1
+            left, right = (merge.second >> 1) // self.clusters[axis], (merge.second >> 1) % self.clusters[axis]
+            if merge.first < ceiling and not (spent[2 * left + axis] or spent[2 * right + axis]):
+                spent[2 * left + axis] = spent[2 * right + axis] = True
+                chosen[axis].push_back(merge)
+                if <int64_t>chosen[axis].size() == quota[axis]:
+                    break
+        axis = self.merges[0].second & 1 if self.merges.size() else 0
+        self.merges = chosen[axis]
+        self.merges.insert(self.merges.end(), chosen[1 - axis].begin(), chosen[1 - axis].end())
+        return 0
+
+    cdef int remove_changes(self, int64_t* quota, double ceiling) except -1 nogil:
+        cdef int32_t change
+        while quota[REMOVAL] and not self.removals.empty() and -self.removals.top().first <= ceiling:
+            change = self.removals.top().second
+            self.removals.pop()
+            self.blocks.changes[change].removed = True
+            quota[REMOVAL] -= 1
+            if self.blocks.skeleton.change_slot[change] != ROOT:
+                self.offer_removal(self.blocks.skeleton.change_slot[change] >> 1)
+            with gil:
+                self.steps.append((REMOVAL, change, change, -self.blocks.cost_of(change), np.empty(0, np.int32)))
+        return 0
+
     cdef int run(self, int64_t* quota, double ceiling) except -1 nogil:
-        cdef size_t turn = 0
         cdef int32_t left, right, change
+        cdef Priced merge
         cdef double cost
         cdef int axis
         self.prepare()
         for axis in range(2):
             if quota[axis]:
                 self.price_pairs(axis)
-        sort(self.merges.begin(), self.merges.end())
+        self.choose_merges(quota, ceiling)
         for change in range(<int32_t>self.blocks.changes.size() if quota[REMOVAL] else 0):
             self.offer_removal(change)
-        while not stopped(self.stop):
-            cost = self.merges[turn].first if turn < self.merges.size() else INFINITY
-            if not self.removals.empty() and -self.removals.top().first <= min(cost, ceiling):
-                axis, change = REMOVAL, self.removals.top().second
-                self.removals.pop()
-                self.blocks.changes[change].removed = True
-                if self.blocks.skeleton.change_slot[change] != ROOT:
-                    self.offer_removal(self.blocks.skeleton.change_slot[change] >> 1)
-                with gil:
-                    self.steps.append((axis, change, change, -self.blocks.cost_of(change), np.empty(0, np.int32)))
-            elif cost < ceiling:
-                axis = self.merges[turn].second & 1
-                left = (self.merges[turn].second >> 1) // self.clusters[axis]
-                right = (self.merges[turn].second >> 1) % self.clusters[axis]
-                turn += 1
-                if self.spent[axis][left] or self.spent[axis][right]:
-                    continue
-                cost = self.exact_cost(axis, left, right)
-                if cost >= ceiling:
-                    continue
+        for merge in self.merges:
+            if stopped(self.stop):
+                return 0
+            self.remove_changes(quota, merge.first)
+            axis = merge.second & 1
+            left, right = (merge.second >> 1) // self.clusters[axis], (merge.second >> 1) % self.clusters[axis]
+            cost = self.exact_cost(axis, left, right)
+            if cost < ceiling:
                 self.merge(axis, left, right)
                 with gil:
                     self.steps.append((axis, left, right, cost, np.flatnonzero(self.follows_right).astype(np.int32)))
-            else:
-                break
-            quota[axis] -= 1
-            if not quota[axis]:
-                break
-        return 0
+        return self.remove_changes(quota, ceiling) if self.merges.empty() else 0
 
 
 def merge_round(Blocks blocks not None, Cells cells not None, sizes, bint catch_all, quotas, weights, ceiling, stop):
-    """Takes steps that cost less than `ceiling`, cheapest first, until one of the three `quotas` is used up.
+    """Takes steps that cost less than `ceiling`, cheapest first, within three `quotas`.
 
     They are for merges on each vertex axis, and for removals. A removal takes its turn as if it cost its change's
     weight times as much, or never if that is 0. Returns the steps, each as its kind (0, 1, or 2 for a removal), its

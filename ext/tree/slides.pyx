@@ -5,9 +5,10 @@ from libc.stdint cimport int32_t, int64_t
 
 from ..control cimport Stop, stopped
 from ..edges cimport Edges, Rows, degree_of
-from .blocks cimport Blocks, Change, block_at
+from .blocks cimport Blocks, Change, group_of, row_of
+from .rows cimport pour
 from .skeleton cimport ROOT, TIME, Points, Skeleton, side_of
-from .terms cimport node_cost, pour
+from .terms cimport node_cost
 
 import numpy as np
 
@@ -34,7 +35,7 @@ cdef class Slider:
         self.blocks.work += 10
         return slot == ROOT
 
-    cdef double carry(self, int64_t point, int32_t change, int sign) noexcept nogil:
+    cdef double carry(self, int64_t point, int32_t change, int sign) except? -1 nogil:
         """Adds a point's edges to the blocks from a change down, or takes them out. Returns the change in cost."""
         cdef Rows rows = self.edges.rows[2]
         cdef int64_t degree = sign * degree_of(self.edges, 2, point), edge, count
@@ -47,14 +48,15 @@ cdef class Slider:
             for edge in range(rows.start[point], rows.start[point + 1]):
                 count = sign * rows.count[edge]
                 source, destination = self.source[rows.other[0][edge]], self.destination[rows.other[1][edge]]
-                cost += pour(block_at(self.blocks, change, source, destination), count * (1 - side), count * side)
+                source = group_of(self.blocks, 0, change, source)
+                cost += pour(row_of(self.blocks, change, destination), source, count * (1 - side), count * side)
             self.empty_sides -= (node.edges.first == 0) + (node.edges.second == 0)
             cost -= node_cost(node.edges.first, node.edges.second)
             node.edges.first += degree * (1 - side)
             node.edges.second += degree * side
             cost += node_cost(node.edges.first, node.edges.second)
             self.empty_sides += (node.edges.first == 0) + (node.edges.second == 0)
-            self.blocks.work += 15 + 4 * (rows.start[point + 1] - rows.start[point])
+            self.blocks.work += 15 + 10 * (rows.start[point + 1] - rows.start[point])
             change = self.skeleton.below[2 * change + side]
         return cost
 
@@ -75,7 +77,7 @@ cdef class Slider:
                 return False
         return True
 
-    cdef double step(self, int32_t change, int direction) noexcept nogil:
+    cdef double step(self, int32_t change, int direction) except? -1 nogil:
         """Moves past one value, whose points take their new way down."""
         cdef int32_t* place = self.place_of(change)
         cdef int32_t old = place[0], new = self.next_place(change, direction), top = max(change, 0)
@@ -91,7 +93,7 @@ cdef class Slider:
         place[0] = new
         return cost
 
-    cdef bint slide(self, int32_t change, double tolerance, Stop stop) noexcept nogil:
+    cdef bint slide(self, int32_t change, double tolerance, Stop stop) except -1 nogil:
         cdef int64_t steps, best_steps
         cdef double cost, best
         cdef int direction
@@ -127,6 +129,8 @@ def slide(Blocks blocks not None, Edges edges not None, Points points not None, 
     cdef int axis
     slider.blocks, slider.skeleton, slider.points, slider.edges = blocks, skeleton, points, edges
     slider.source, slider.destination = clusters
+    with nogil:
+        blocks.focus_on(0)
     for axis, (slider.order, slider.start) in orders.items():
         with nogil:
             for change in range(skeleton.changes):

@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from ..edges cimport Edges
 from .grouping cimport Grouper
 from .skeleton cimport Points
-from .terms cimport Block, Sides
+from .terms cimport Sides
 
 
 cdef class Stretch:
@@ -30,7 +30,7 @@ cdef class Stretch:
 
     # During a scan: the edges of each block and of them all.
     cdef vector[int32_t] block
-    cdef vector[Block] blocks
+    cdef vector[Sides] blocks
     cdef Sides mass
 
     cdef int sort_points(self) except -1 nogil

@@ -120,7 +120,8 @@ cdef class Stretch:
 
     cdef int count_blocks(self) except -1 nogil:
         cdef size_t i
-        self.grouper.count_blocks(self.blocks)
+        self.grouper.count_blocks()
+        self.blocks = self.grouper.blocks
         self.block.resize(self.grouper.pairs.size())
         for i in range(self.block.size()):
             self.block[i] = block_of(self.grouper, &self.grouper.pairs[i])

@@ -21,7 +21,8 @@ cdef class TreeCoupling(Coupling):
         self.model, self.blocks, self.leaf = model, blocks, leaf
         self.rows, self.far_cluster = model.edges.rows[axis], model.label[1 - axis].data()
         self.cost.resize(model.parts[axis])
-        blocks.focus_on(axis)
+        with nogil:
+            blocks.focus_on(axis)
 
     cdef void price(self, int64_t vertex, int32_t own) noexcept nogil:
         cdef int64_t first = self.rows.start[vertex], end = self.rows.start[vertex + 1], count = 0, runs = 1, edge
@@ -39,10 +40,11 @@ cdef class TreeCoupling(Coupling):
         self.blocks.price_clusters(own, self.cost.data())
         self.blocks.work += 2 * (end - first) + 15 * runs
 
-    cdef void move(self, int32_t own, int32_t target) noexcept nogil:
+    cdef int move(self, int32_t own, int32_t target) except -1 nogil:
         cdef int64_t i
         for i in range(self.blocks.entries):
             self.blocks.transfer(self.blocks.filled[i], own, target)
+        return 0
 
     cdef double vanishing(self, int32_t cluster) noexcept nogil:
         cdef double total = 0

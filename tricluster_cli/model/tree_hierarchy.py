@@ -50,7 +50,7 @@ def tree_merges(counts: TreeCounts, caps: Caps, max_changes: int | None, weight:
 
 def _share(clusters: int) -> int:
     """The merges of one round. Among few clusters, where people look, each is truly the cheapest."""
-    return max(1, (clusters - 16) // 5)
+    return max(1, (clusters - 16) // 4)
 
 
 def _removals(changes: Changes, max_intervals: int | None, max_changes: int | None) -> tuple[int, Flags]:
