@@ -10,7 +10,6 @@ import click
 from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.terminal import tell
 from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
-from tricluster_cli.explaining.words import printable
 
 # Formats that Python's table of types may lack.
 _OTHER_FORMATS = (".parquet", ".pq", ".jsonl", ".ndjson", ".khcj", ".gexf", ".geojson", ".zst", ".webp", ".md")
@@ -45,16 +44,10 @@ def report(folder: str, output: str, vertices: VertexOptions, quiet: bool) -> No
         raise click.UsageError(f"report writes a web page, not {suffix}. Give -o a name that ends in .html.")
 
     from tricluster_cli.api.result import load
-    from tricluster_cli.explaining.advice import advice
-    from tricluster_cli.explaining.summary import findings
-    from tricluster_cli.report.content import page_content
-    from tricluster_cli.report.page import plotly_script, render_page
+    from tricluster_cli.report.page import report_page
 
-    plotly = plotly_script()
     result = load(folder)
-    details = vertices.load(result, quiet)
-    content = page_content(result, details, " ".join(findings(result)), " ".join(advice(result, folder, details)))
-    page = render_page(printable(Path(folder).resolve().name), content, plotly).encode()
+    page = report_page(result, vertices.load(result, quiet), Path(folder).resolve().name, folder).encode()
     with output_stream(output) as stream:
         stream.write(page)
     if not quiet and output != "-":

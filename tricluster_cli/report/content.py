@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from tricluster_cli.explaining.advice import advice
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
+from tricluster_cli.explaining.summary import findings
 from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
 from tricluster_cli.model.arrays import AXES
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
@@ -21,14 +24,13 @@ _READABLE_INTERVALS = 48
 _STRETCH = 1.6
 
 
-def page_content(result: ResultData, details: VertexDetails, overview: str, notice: str) -> dict[str, Any]:
-    """`overview` and `notice` are the sentences under the heading."""
+def page_content(result: ResultData, details: VertexDetails, folder: str | Path) -> dict[str, Any]:
     summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
     shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
     cells = result.triclusters.select("interval", "edges", source="source_cluster", destination="destination_cluster")
     return {
-        "overview": overview,
-        "notice": notice,
+        "overview": " ".join(findings(result)),
+        "notice": " ".join(advice(result, folder, details)),
         "facts": _facts(result) + _class_facts(result, details),
         "edges": summary["edges"],
         "shape": result.shape,

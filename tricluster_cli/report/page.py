@@ -7,10 +7,14 @@ import gzip
 import html
 import json
 from importlib import resources
+from pathlib import Path
 from string import Template
-from typing import Any
 
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.explaining.vertices.details import VertexDetails
+from tricluster_cli.explaining.words import printable
+from tricluster_cli.report.content import page_content
+from tricluster_cli.results import ResultData
 
 # They share one scope, in this order.
 _SCRIPTS = ("text", "model", "charts", "heat_map", "timeline", "maps", "curves", "panels", "search", "page")
@@ -27,11 +31,13 @@ def plotly_script() -> str:
     return script
 
 
-def render_page(title: str, content: dict[str, Any], plotly: str) -> str:
-    """The content travels as base64, which no id can break out of, and compressed, which keeps a large one small."""
+def report_page(result: ResultData, details: VertexDetails, title: str, folder: str | Path = "DIR") -> str:
+    """The page as HTML text. `folder` stands for the result in the commands that the page advises."""
+    plotly, content = plotly_script(), page_content(result, details, folder)
+    # The content travels as base64, which no id can break out of, and compressed, which keeps a large one small.
     packed = gzip.compress(json.dumps(content, separators=(",", ":"), allow_nan=False).encode(), 6, mtime=0)
     return Template(_asset("page.html")).substitute(
-        title=html.escape(title),
+        title=html.escape(printable(title)),
         style=_asset("page.css"),
         data=base64.b64encode(packed).decode(),
         plotly=plotly,
