@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.applying.intervals import Intervals
 from tricluster_cli.applying.layout import Layout
+from tricluster_cli.applying.locating import Locator
 from tricluster_cli.applying.placement import place_new_vertices
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.arrays import Labels, Reals
 from tricluster_cli.model.joining import UNPLACED
 from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
-from tricluster_cli.reading.counting.vocabulary import Codes, Vocabulary
 from tricluster_cli.reading.inheriting import open_log_like
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream
@@ -45,31 +44,23 @@ def labelled_log(model: ResultData, inputs: Inputs, given: ReadOptions, prefix: 
 class LabelledLog:
     def __init__(self, model: ResultData, stream: LogStream, prefix: str) -> None:
         self.stream, self._model, self._prefix = stream, model, prefix
-        self._intervals = Intervals(model.intervals, model.summary["cycle"], stream.options.timezone)
         cells, model_counts = model.model.context_cells
         self._margins = [np.bincount(parts, model_counts) for parts in cells.T]
         self._columns = LABELS | ({} if model.contexts is None else {"context": pl.Int32})
 
-        self._known: list[Labels] = []  # on each axis, the model's cluster of each id
         unknown = stream.settle(self._survey, whole=True)
         if not stream.rows_read:
             raise TriclusterError(f"{stream.title}: there are no rows.")
-        self._known = [self._padded(clusters) for clusters in self._known]
-        self._clusters = [clusters.copy() for clusters in self._known]
+        self._clusters = [self._locator.clusters(axis) for axis in (0, 1)]
         if unknown:
             contexts, sources, destinations, counts = unknown
             edges = np.column_stack([sources, destinations, contexts]).astype(np.int64)
             place_new_vertices(model.model, self._clusters, edges, counts.astype(np.int64))
-        self.new_vertices = [int((now != known).sum()) for now, known in zip(self._clusters, self._known, strict=True)]
+        self.new_vertices = [int((self._clusters[axis] != self._locator.clusters(axis)).sum()) for axis in (0, 1)]
 
     def _survey(self, batches: Iterator[Batch]) -> list[Column]:
         """Learns the columns and the ids, and gives the distinct edges that have a new vertex."""
-        self._layout, self._vocabulary = Layout(), Vocabulary()
-        tables = self._model.sources, self._model.destinations
-        codes = [self._vocabulary.codes(table["vertex"]) for table in tables]
-        self._known = [self._padded(np.zeros(0, np.int32)) for _ in tables]
-        for known, table, vertices in zip(self._known, tables, codes, strict=True):
-            known[vertices] = table["cluster"].to_numpy()
+        self._layout, self._locator = Layout(), Locator(self._model, self.stream)
         pieces: list[list[Column]] = []
         for batch in batches:
             self._layout.widen(batch.columns)
@@ -80,10 +71,6 @@ class LabelledLog:
                 pieces = [_merged(pieces)]
         return _merged(pieces) if pieces else []
 
-    def _padded(self, clusters: Labels) -> Labels:
-        """With an entry for every id so far, and a last one that stands for any later id."""
-        return np.pad(clusters, (0, len(self._vocabulary.ids) + 1 - len(clusters)), constant_values=UNPLACED)
-
     def _check_names(self) -> None:
         added = {(self._prefix + label).casefold() for label in self._columns}
         if taken := next((name for name in self._layout.names if name.casefold() in added), None):
@@ -93,20 +80,11 @@ class LabelledLog:
             )
 
     def _edges_with_new_vertices(self, batch: Batch) -> Iterator[list[Column]]:
-        source, destination, _, context = self._coded(batch)
-        counts = np.ones(len(context), np.int64) if batch.weight is None else batch.weight
-        for start, end in [(source, destination), (destination, source)][: 1 + self.stream.options.undirected]:
-            new = self._known[0].take(start, mode="clip") == UNPLACED
-            new |= self._known[1].take(end, mode="clip") == UNPLACED
+        for edges in self._locator.directions(self._locator.locate(batch)):
+            new = self._locator.rows(0, edges.source) == UNPLACED
+            new |= self._locator.rows(1, edges.destination) == UNPLACED
             if new.any():
-                yield [context[new], start[new], end[new], counts[new]]
-
-    def _coded(self, batch: Batch) -> tuple[Codes, Codes, Labels, Labels]:
-        """The two ends, the interval and the context of each edge."""
-        times = self.stream.times.values(batch.time)
-        source, destination = self._vocabulary.codes(batch.source), self._vocabulary.codes(batch.destination)
-        intervals = self._intervals.of(times)
-        return source, destination, intervals, self._model.model.locate(intervals)
+                yield [edges.context[new], edges.source[new], edges.destination[new], edges.weight[new]]
 
     def frames(self) -> Iterator[pl.DataFrame]:
         """Every row of the log in order, with the labels after its own columns."""
@@ -121,11 +99,11 @@ class LabelledLog:
     def _labels(self, batch: Batch) -> Iterator[pl.Series]:
         values: list[Any] = [[] for _ in self._columns]
         if len(batch.time):
-            *ends, interval, context = self._coded(batch)
+            *ends, interval, context, _ = self._locator.locate(batch)
             parts = [clusters.take(codes, mode="clip") for clusters, codes in zip(self._clusters, ends, strict=True)]
             if min(part.min() for part in parts) == UNPLACED:
                 raise self._changed()
-            new = [known[codes] == UNPLACED for known, codes in zip(self._known, ends, strict=True)]
+            new = [self._locator.rows(axis, codes) == UNPLACED for axis, codes in enumerate(ends)]
             values = [*parts, interval, *new, self._surprise(*parts, context), context]
         for (label, dtype), column in zip(self._columns.items(), values, strict=False):
             yield _spread(pl.Series(self._prefix + label, column, dtype), batch.used)
