@@ -4,8 +4,6 @@ import numpy as np
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from tricluster_cli.publishing.ownership import TABLES
-
 
 def planted(edges=4000, vertices=30, clusters=3, noise=0.2, seed=0):
     """Source i is in cluster i % clusters, and writes to the like destination cluster, then from noon to the next."""
@@ -23,6 +21,6 @@ def groups(vertices):
 
 
 def assert_same_tables(first, second, but=()):
-    for name in TABLES:
+    for name in first.tables:
         tables = (getattr(result, name).drop("seconds", *but, strict=False) for result in (first, second))
         assert_frame_equal(*tables, check_exact=True)

@@ -15,4 +15,4 @@ TRICLUSTER_CXXFLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fno-saniti
 
 # Python itself is not instrumented, so the runtimes are preloaded; it also keeps memory at exit on purpose.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 \
-    "$python" -m pytest --capture=sys tests/engine tests/search/test_search.py tests/fitting/test_earlier.py
+    "$python" -m pytest --capture=sys tests/engine tests/search/test_{search,tree}.py tests/results/test_tree.py tests/fitting/test_earlier.py

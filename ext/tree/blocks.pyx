@@ -68,8 +68,8 @@ cdef class Blocks:
             node = &self.changes[change]
             rows = &self.rows[node.first_group[0]]
             sources, destinations = &self.group[0][change * self.clusters[0]], &self.group[1][change * self.clusters[1]]
-            first, middle = cells.start[self.skeleton.first_leaf[change]], cells.start[self.skeleton.middle_leaf[change]]
-            end = cells.start[self.skeleton.end_leaf[change]]
+            first, end = cells.start[self.skeleton.first_leaf[change]], cells.start[self.skeleton.end_leaf[change]]
+            middle = cells.start[self.skeleton.middle_leaf[change]]
             for i in range(first, end):
                 cell = &cells.cells[i]
                 source = sources[cell.cluster[0]]
@@ -147,7 +147,8 @@ cdef class Blocks:
     def shares(self, const int32_t[::1] sources, const int32_t[::1] destinations, const int32_t[::1] leaves):
         """The probability of each leaf given its pair: (its side + 1) / (n + 2), multiplied over the blocks above."""
         cdef double[::1] share = np.ones(leaves.shape[0])
-        cdef const int32_t[::1] own = destinations if self.axis else sources, far = sources if self.axis else destinations
+        cdef const int32_t[::1] own = destinations if self.axis else sources
+        cdef const int32_t[::1] far = sources if self.axis else destinations
         cdef Sides block
         cdef int32_t slot
         cdef int64_t i

@@ -1,29 +1,27 @@
 """Finds the best change under one node: from several starts, the best division and the best grouping in turn."""
 
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.vector cimport vector
 
-from ..buffers cimport refill
 from ..control cimport draw, stopped, uniform
-from .grouping cimport Grouper, Groups, Pair
+from .events cimport isolate_event
+from .grouping cimport Grouper, Groups
 from .skeleton cimport TIME
 from .stretch cimport Stretch
-from .terms cimport log_of
 
 import numpy as np
 
 cpdef enum Start:
     INHERITED  # the grouping of the change above, or of the one to be replaced
-    SOURCES  # each source cluster apart: a change in who sends
-    DESTINATIONS
+    SHUFFLED  # see Grouper.shuffle
     FINEST  # every cluster apart, merged down: a strong change in many pairs
     SPECTRAL  # a random division, and splits from one group: a faint change in a few pairs
-    BURST  # the cluster or pair that is most unusual in some short while
+    EVENT  # the cluster or pair that is most unusual in some short while
+    ANYWHERE  # a random division that stays, whether it pays or not: the best tree need not begin with the best change
 
 cdef enum:
     ROUNDS = 3
-    BINS = 24
 
 
 cdef class Division:
@@ -42,6 +40,7 @@ cdef class Division:
     cdef Groups groups
     cdef vector[uint8_t] side
     cdef int64_t first
+    cdef bint fixed  # the best is not to be polished
     cdef bint fresh  # the best is on the axis that is arranged
     cdef vector[int32_t] named
     cdef vector[vector[int32_t]] points
@@ -85,59 +84,6 @@ cdef class Division:
             self.stretch.sort_values(False)
         return self.divide(self.ring)
 
-    cdef int isolate_burst(self) except -1 nogil:
-        """Sets apart the source cluster, destination cluster or pair whose share in one bin is least likely."""
-        cdef int64_t runs = self.stretch.runs, sources = self.grouper.clusters[0], first = 0, end, i, edge, chosen = 0
-        cdef int64_t clusters = sources + self.grouper.clusters[1], sets = clusters + self.grouper.pairs.size()
-        cdef int64_t bins = runs if self.categorical() else min(runs, BINS), best_first = 0, best_end = 1, each, count
-        cdef vector[int64_t] total, inside
-        cdef vector[int32_t] seen
-        cdef double best = -INFINITY, share, expected, surprise
-        cdef const Pair* pair
-        refill(total, sets, 0)
-        refill(inside, sets, 0)
-        for i in range(clusters, sets):
-            pair = &self.grouper.pairs[i - clusters]
-            total[i] = pair.edges.first + pair.edges.second
-            total[pair.cluster[0]] += total[i]
-            total[sources + pair.cluster[1]] += total[i]
-        for each in range(1, bins + 1):
-            end = each if bins == runs else runs if each == bins else self.stretch.run_at(<double>each / bins)
-            share = self.stretch.mass_before[end] - self.stretch.mass_before[first]
-            share /= self.stretch.mass_before[runs]
-            seen.clear()
-            for i in range(clusters):
-                seen.push_back(i)
-            for edge in range(self.stretch.run_start[first], self.stretch.run_start[end]):
-                if not inside[clusters + self.stretch.pair[edge]]:
-                    seen.push_back(clusters + self.stretch.pair[edge])
-                inside[clusters + self.stretch.pair[edge]] += self.stretch.count[edge]
-            for i in range(clusters, <int64_t>seen.size()):
-                pair = &self.grouper.pairs[seen[i] - clusters]
-                inside[pair.cluster[0]] += inside[seen[i]]
-                inside[sources + pair.cluster[1]] += inside[seen[i]]
-            for i in seen:
-                count, expected, inside[i] = inside[i], share * total[i], 0
-                if (count - expected) * (count - expected) > max(best, 1.0) * expected > 0:
-                    surprise = expected - count + (count * log(count / expected) if count else 0)
-                    surprise -= log_of(clusters) * (i >= clusters)
-                    if surprise > best:
-                        best, chosen, best_first, best_end = surprise, i, first, end
-            self.grouper.work += 4 * seen.size()
-            first = end
-        self.grouper.work += 2 * self.stretch.pair.size()
-        self.grouper.unite(0)
-        self.grouper.unite(1)
-        if chosen >= clusters:
-            pair = &self.grouper.pairs[chosen - clusters]
-            self.grouper.group[0][pair.cluster[0]] = self.grouper.group[1][pair.cluster[1]] = 1
-        else:
-            self.grouper.group[chosen >= sources][chosen - sources * (chosen >= sources)] = 1
-        self.grouper.renumber(0)
-        self.grouper.renumber(1)
-        self.stretch.select(best_first, best_end % runs)
-        return 0
-
     cdef double alternate(self, double cost, bint both_ends) except? -1 nogil:
         """Takes and returns the cost without `naming`."""
         cdef double before
@@ -156,6 +102,7 @@ cdef class Division:
         cdef double rank = min(cost, -1e-9) if hopeful else cost
         if rank < self.rank:
             self.rank, self.cost, self.hopeful, self.fresh = rank, cost, hopeful and cost >= 0, True
+            self.fixed = hopeful
             self.groups, self.side, self.first = self.grouper.group, self.stretch.side, self.stretch.first
         return 0
 
@@ -165,11 +112,16 @@ cdef class Division:
         cdef int axis
         if start == INHERITED:
             self.grouper.restore(self.inherited)
-        for axis in range(2 if start != INHERITED else 0):
-            if start == FINEST or start == SOURCES + axis:
+        for axis in range(2):
+            if start == FINEST:
                 self.grouper.separate(axis)
-            else:
+            elif start == SHUFFLED:
+                self.grouper.shuffle(axis)
+            elif start == SPECTRAL or start == ANYWHERE:
                 self.grouper.unite(axis)
+        if start == ANYWHERE:
+            self.divide_at_random()
+            return self.offer(self.grouper.deepen(self.grouper.cost()), True)
         if start == SPECTRAL:
             self.divide_at_random()
             self.grouper.split()
@@ -177,8 +129,8 @@ cdef class Division:
             self.grouper.unite(0)
             self.grouper.unite(1)
             cost = self.grouper.deepen(self.grouper.cost())
-        elif start == BURST:
-            self.isolate_burst()
+        elif start == EVENT:
+            isolate_event(self.stretch)
             self.divide(True)
             cost = self.alternate(self.grouper.improve(2), True)
             if not (self.ring or self.categorical()):
@@ -194,9 +146,9 @@ cdef class Division:
         return self.offer(self.alternate(cost, self.ring), False)
 
     cdef int polish(self) except -1 nogil:
-        """Tries splits on the best of the starts, unless it is far from paying."""
+        """Tries splits on the best of the starts."""
         cdef int64_t run
-        if self.hopeful:
+        if self.fixed:
             return 0
         self.grouper.restore(self.groups)
         for run in range(self.stretch.runs):

@@ -47,6 +47,7 @@ cdef class Grouper:
     cdef int adopt(self, int axis, const int32_t* group) except -1 nogil
     cdef bint can_separate(self) noexcept nogil
     cdef int separate(self, int axis) except -1 nogil
+    cdef int shuffle(self, int axis) except -1 nogil
     cdef int unite(self, int axis) except -1 nogil
     cdef int renumber(self, int axis) except -1 nogil
     cdef int restore(self, Groups& saved) except -1 nogil

@@ -87,6 +87,15 @@ cdef class Grouper:
                 self.group[axis][cluster] = 0
         return self.renumber(axis)
 
+    cdef int shuffle(self, int axis) except -1 nogil:
+        """One group, a few random ones, or the finest. One against the finest shows a change on one axis alone."""
+        cdef int64_t groups = draw(&self.random) % 4, cluster
+        if not groups and self.can_separate():
+            return self.separate(axis)
+        for cluster in range(self.clusters[axis]):
+            self.group[axis][cluster] = draw(&self.random) % max(groups, 1)
+        return self.renumber(axis)
+
     cdef int unite(self, int axis) except -1 nogil:
         refill(self.group[axis], self.clusters[axis], 0)
         self.groups[axis] = 1

@@ -5,7 +5,6 @@ once, and takes the cheapest that share no cluster. Each is priced again, exactl
 merged cluster takes the group of whichever of the two makes that change cheaper.
 """
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.queue cimport priority_queue

@@ -1,13 +1,12 @@
 """Improves the grouping of a change whose sides are given, from the cells alone."""
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
 from .cells cimport Cells
 from .grouping cimport Grouper, Groups, pair_of
 from .terms cimport Cell
 
-# How hard to look: moves and merges; merges first, for a grouping that is too fine; splits too; also from the finest.
+# How hard to look: moves and merges; merges first, for a grouping that is too fine; splits too; also from other starts.
 cpdef enum Depth:
     MOVES
     MERGES
@@ -20,7 +19,8 @@ def regroup(Grouper grouper not None, Cells cells not None, span, groups, Depth 
     cdef const int32_t[::1] sources = groups[0], destinations = groups[1]
     cdef int64_t first = cells.start.at(span[0]), middle = cells.start.at(span[1]), end = cells.start.at(span[2]), i
     cdef const Cell* cell
-    cdef double cost, fresh = INFINITY
+    cdef double cost, fresh
+    cdef int start, axis
     cdef int32_t pair
     cdef Groups saved
     with nogil:
@@ -39,11 +39,15 @@ def regroup(Grouper grouper not None, Cells cells not None, span, groups, Depth 
         cost = grouper.condense() if depth == MERGES else grouper.improve(2)
         if depth >= SPLITS:
             cost = grouper.deepen(cost)
-        if depth == AFRESH and grouper.can_separate():
+        for start in range(2 if depth == AFRESH else 0):
             saved = grouper.group
-            grouper.separate(0)
-            grouper.separate(1)
-            fresh = grouper.deepen(grouper.condense())
+            for axis in range(2):
+                if start and grouper.can_separate():
+                    grouper.separate(axis)
+                else:
+                    grouper.shuffle(axis)
+            fresh = grouper.deepen(grouper.condense() if start else grouper.improve(3))
             if fresh >= cost:
                 grouper.restore(saved)
-    return min(cost, fresh), grouper.arrays()
+            cost = min(cost, fresh)
+    return cost, grouper.arrays()

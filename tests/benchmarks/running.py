@@ -31,9 +31,14 @@ def named_log(name):
     return _cached(name, lambda path: referee("logs.py", name, path))
 
 
-def workload(kind, edges, vertices=None):
-    options = ["--vertices", vertices] if vertices else []
-    return _cached(f"{kind}-{edges}-{vertices}", lambda path: referee("workloads.py", kind, edges, path, *options))
+def workload(kind, edges, vertices=None, seed=0):
+    options = ["--seed", seed, *(["--vertices", vertices] if vertices else [])]
+    name = f"{kind}-{edges}-{vertices}-{seed}"
+    return _cached(name, lambda path: referee("workloads.py", kind, edges, path, *options))
+
+
+def planted(kind, edges, seed):
+    return _cached(f"{kind}-{edges}-{seed}", lambda path: referee("planted.py", kind, edges, path, seed))
 
 
 def _cached(name, write):

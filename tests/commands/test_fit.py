@@ -31,10 +31,10 @@ def patched(patch, *arguments, **options):
     return subprocess.Popen([sys.executable, "-c", code, *map(str, arguments)], **options)
 
 
-def endless_fit(log, out):
+def endless_fit(log, out, *options):
     """A fit that would not end, once it has saved a checkpoint."""
     often = "from tricluster_cli.fitting import job; job.CHECKPOINT_SECONDS = 0.3"
-    process = patched(often, "fit", log, "-o", out, "--effort", "1e9", "--quiet")
+    process = patched(often, "fit", log, "-o", out, "--effort", "1e9", "--quiet", *options)
     for _ in range(600):
         if (out.parent / f"{out.name}.partial" / "summary.json").exists() or process.poll() is not None:
             break

@@ -42,6 +42,13 @@ def test_a_cluster_gives_the_tables_of_a_local_run(cluster, local, run, tmp_path
         assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
+def test_a_cluster_gives_the_same_tree(cluster):
+    options = {"adaptive": True, "effort": 0.05}
+    tree = fit(LOG, **options)
+    assert tree.changes.height
+    assert_same_tables(tree, fit(LOG, **options, scheduler=cluster.scheduler_address))
+
+
 @pytest.mark.parametrize("victims", [1, 2])
 def test_workers_killed_midway_change_nothing(cluster, local, monkeypatch, victims):
     cluster.wait_for_workers(2)

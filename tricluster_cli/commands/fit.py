@@ -62,8 +62,8 @@ def fit(
 ) -> None:
     """Find the best triclustering of a log, and write a result folder.
 
-    Each row of LOG is an edge: a source, a destination and a time. LOG is a CSV, Parquet or JSON Lines file, perhaps
-    compressed, a folder of them, or - for standard input. Columns with usual names need no option.
+    Each row of LOG is an edge: a source, a destination and a time. LOG is a CSV, Parquet, Arrow, JSON or Excel file,
+    perhaps compressed, a folder or zip of them, or - for standard input. Columns with usual names need no option.
 
     \b
     Examples:

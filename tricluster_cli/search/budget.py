@@ -14,6 +14,7 @@ class Allowance(NamedTuple):
     small: float
     fixed: float
     large: float
+    trials: int  # after which a search that has gained nothing may end
 
 
 class Budget:
@@ -37,7 +38,7 @@ class Budget:
 
     @property
     def most_work(self) -> float:
-        small, fixed, large = self._allowance
+        small, fixed, large, _ = self._allowance
         return self.effort * min(small * self.start_work, fixed + large * self.start_work)
 
     def unit_work(self, width: int) -> float:
@@ -47,7 +48,7 @@ class Budget:
     def is_spent(self) -> bool:
         added = 1 - self._start_gain / self._gain if self._gain > 0 else 0
         trials, later_work = self._trials / self.effort, self._later_work / self.effort
-        has_looked = trials >= 30 or later_work > 2 * BILLION + self.start_work / 2
+        has_looked = trials >= self._allowance.trials or later_work > 2 * BILLION + self.start_work / 2
         stakes = max(1, self._gain / 3e5) ** 0.25  # the same share of a larger gain is worth more
         deserved = 40 * BILLION * math.sqrt(added) * stakes
         return self.work > self.most_work or (has_looked and later_work > deserved)

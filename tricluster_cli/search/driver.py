@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 
+from tricluster_cli import machine
 from tricluster_cli.model.arrays import Shape
 from tricluster_cli.search.budget import BILLION
 from tricluster_cli.search.executors import Executor, Pending
@@ -64,11 +65,13 @@ class Search:
         if best.criterion < trace[-1].best_criterion:
             self._add_step(trace, self.stage, best.criterion, best.shape)
         self.stage = "hierarchy"
+        machine.return_freed_memory()
         finished = self.plan.method.finish(self.problem, best, self.mapper)
         self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
         probed = None
         if stopped == "converged" and not self.problem.task.axes:
             probed = probe(self.problem, finished, self.plan.budget.work, self.mapper)
+        machine.return_freed_memory()
         return Solution(*finished, tuple(trace), stopped, probed)
 
     def finishing_seconds(self, candidate: Candidate) -> float:

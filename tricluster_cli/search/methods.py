@@ -35,7 +35,7 @@ GRID = Method(
     neighbourhoods.NEIGHBOURHOODS,
     finishing.finish,
     finishing.finishing_work,
-    Allowance(small=40, fixed=8 * BILLION, large=4),
+    Allowance(small=40, fixed=8 * BILLION, large=4, trials=30),
     extra_lines=2,
 )
 # A tree's units share their own work among the threads, so fewer lines keep as many busy.
@@ -47,7 +47,7 @@ TREE = Method(
     tree_neighbourhoods.NEIGHBOURHOODS,
     tree_finishing.finish,
     tree_finishing.finishing_work,
-    Allowance(small=30, fixed=4 * BILLION, large=2),
+    Allowance(small=100, fixed=3.5 * BILLION, large=2, trials=80),
     extra_lines=1,
 )
 

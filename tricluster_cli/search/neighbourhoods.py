@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ def random_share(walker: Walker) -> float:
     return float(2 ** (-4 * walker.rng.random()))
 
 
-def _shrink(walker: Walker, axis: int, share: float) -> None:
+def shrink(walker: Walker, axis: int, share: float) -> None:
     parts = walker.model.shape[axis]
     walker.merge(axis, max(1, parts - math.ceil(share * parts / 2)))
     walker.move(axis)
@@ -54,14 +54,14 @@ def anneal(walker: Walker, work: float) -> None:
     walker.descend()
 
 
-def trade_and_anneal(walker: Walker, work: float) -> None:
+def trade_and_anneal(walker: Walker, work: float, axes: Sequence[int] = ALL_AXES) -> None:
     """Annealing keeps the number of parts, so this changes it first."""
-    for axis in ALL_AXES:
+    for axis in axes:
         change = walker.rng.integers(3)
         if change == 1:
             walker.split(axis, random_share(walker) / 3, "random")
         elif change == 2:
-            _shrink(walker, axis, random_share(walker) / 2)
+            shrink(walker, axis, random_share(walker) / 2)
     anneal(walker, work)
 
 
@@ -87,7 +87,7 @@ def dissolve(walker: Walker, _work: float) -> None:
 def rebuild(walker: Walker, _work: float) -> None:
     """The same with the cheapest merges, in place of random parts."""
     axis, *others = _axis_with_parts(walker)
-    _shrink(walker, axis, random_share(walker))
+    shrink(walker, axis, random_share(walker))
     walker.settle(others)
     refine(walker, (axis,))
     walker.settle(rounds=2)
@@ -109,7 +109,7 @@ def trade(walker: Walker, _work: float) -> None:
     """The axes compete for cells: one is forced to lose or gain parts, and the others answer first."""
     axis, *others = walker.shuffled()
     if walker.model.shape[axis] > 1 and walker.rng.integers(2):
-        _shrink(walker, axis, random_share(walker))
+        shrink(walker, axis, random_share(walker))
     else:
         walker.split(axis, random_share(walker))
         walker.move(axis, passes=3)

@@ -8,11 +8,11 @@ from .stretch import Stretch
 
 class Start(IntEnum):
     INHERITED = 0
-    SOURCES = 1
-    DESTINATIONS = 2
-    FINEST = 3
-    SPECTRAL = 4
-    BURST = 5
+    SHUFFLED = 1
+    FINEST = 2
+    SPECTRAL = 3
+    EVENT = 4
+    ANYWHERE = 5
 
 class Division:
     cost: float

@@ -19,8 +19,8 @@ from tricluster_cli.model.changes import ON_TIME, Groups
 from tricluster_cli.search.problem import Mapper, Problem
 from tricluster_cli.search.tree.nodes import Branch, Node, prune
 
-USUAL_STARTS = (Start.INHERITED, Start.BURST, Start.SPECTRAL)
-ALL_STARTS = tuple(Start)
+USUAL_STARTS = (Start.INHERITED, Start.EVENT, Start.SPECTRAL)
+ALL_STARTS = (*USUAL_STARTS, Start.SHUFFLED, Start.FINEST)
 
 
 class Bud(NamedTuple):
@@ -29,6 +29,7 @@ class Bud(NamedTuple):
     inherited: Groups | tuple[()] = ()
     axes: Sequence[int] = ()  # to divide on; by default, any
     owing: bool = False  # the change above does not pay by itself
+    anywhere: bool = False  # to divide at random
 
 
 class Found(NamedTuple):
@@ -54,7 +55,7 @@ class Grower:
     def grow(self, buds: list[Bud], most: float = math.inf) -> None:
         """Fills the buds' branches with what pays. Once there are `most` changes, only stronger ones grow on."""
         tops, costs = [bud.branch for bud in buds], []
-        while buds and not self.stop.is_set():
+        while buds and most and not self.stop.is_set():
             found = [(bud, one) for bud, one in zip(buds, self.divide(buds), strict=True) if one]
             costs += [one.node.cost for _, one in found]
             weakest = heapq.nsmallest(int(most), costs)[-1] if len(costs) > most else math.inf
@@ -81,7 +82,7 @@ class Grower:
             stretch = Stretch(self.problem.edges, points, grouper, self.clusters, bud.points, self.opening)
             division = Division(stretch, bud.inherited)
             for axis in bud.axes or range(points.axes):
-                division.search(axis, self.starts, reopen)
+                division.search(axis, (Start.ANYWHERE,) if bud.anywhere else self.starts, reopen)
             if not (division.cost < -self.problem.tolerance or (division.hopeful and not bud.owing)):
                 return None, grouper.work
             groups, named, sides = division.arrays()

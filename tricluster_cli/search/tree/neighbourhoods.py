@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from tricluster_cli.engine.tree.division import Start
 from tricluster_cli.engine.tree.regrouping import Depth
-from tricluster_cli.search.neighbourhoods import SPLITS, Neighbourhood, anneal, quench, random_share
-from tricluster_cli.search.problem import VERTEX_AXES
+from tricluster_cli.search.neighbourhoods import (
+    SPLITS,
+    Neighbourhood,
+    anneal,
+    quench,
+    random_share,
+    shrink,
+    trade_and_anneal,
+)
+from tricluster_cli.search.problem import TIME, VERTEX_AXES
+from tricluster_cli.search.tree.growing import ALL_STARTS
 from tricluster_cli.search.tree.reshaping import plant, regrow, rotate
 from tricluster_cli.search.tree.starts import refine, tidy
 from tricluster_cli.search.tree.walker import TreeWalker
@@ -13,7 +24,7 @@ from tricluster_cli.search.tree.walker import TreeWalker
 
 def _starts(walker: TreeWalker) -> list[Start]:
     """The inherited grouping, and two of the others."""
-    return [Start.INHERITED, *(Start(each) for each in 1 + walker.rng.permutation(len(Start) - 1)[:2])]
+    return [ALL_STARTS[each] for each in (0, *1 + walker.rng.permutation(len(ALL_STARTS) - 1)[:2])]
 
 
 def resplit(walker: TreeWalker, _work: float) -> None:
@@ -38,21 +49,12 @@ def dissolve(walker: TreeWalker, _work: float) -> None:
     if walker.rng.integers(2):
         walker.dissolve(axis, share)
     else:
-        walker.merge(axis, max(1, int(walker.shape[axis] * (1 - share))))
+        shrink(walker, axis, 2 * share)
     walker.settle()
+    walker.merge(TIME)
+    walker.record()
     refine(walker, (axis,), 2 * share)
     walker.settle(rounds=2)
-
-
-def trade_and_anneal(walker: TreeWalker, work: float) -> None:
-    """Annealing keeps the number of clusters, so this changes it first."""
-    for axis in VERTEX_AXES:
-        change, share = walker.rng.integers(3), random_share(walker) / 3
-        if change == 1:
-            walker.split(axis, share, "random")
-        elif change == 2:
-            walker.merge(axis, max(1, int(walker.shape[axis] * (1 - share))))
-    anneal(walker, work)
 
 
 def regroup(walker: TreeWalker, _work: float) -> None:
@@ -79,8 +81,10 @@ def regrow_subtrees(walker: TreeWalker, _work: float) -> None:
 
 
 def replant(walker: TreeWalker, _work: float) -> None:
-    """A new tree for the clusters as they now are, from a random axis."""
-    plant(walker, _starts(walker), walker.rng.integers(walker.problem.space.points.axes, size=1).tolist())
+    """A new tree for the clusters as they now are, or for fewer."""
+    if walker.rng.integers(2):
+        shrink(walker, walker.shuffled(VERTEX_AXES)[0], random_share(walker) / 4)
+    plant(walker, _starts(walker), otherwise=bool(walker.rng.integers(3)))
     for _ in range(2):
         tidy(walker)
         walker.settle()
@@ -89,7 +93,7 @@ def replant(walker: TreeWalker, _work: float) -> None:
 NEIGHBOURHOODS = {
     "quench": Neighbourhood(quench, 1.5),
     "anneal": Neighbourhood(anneal, 1.5),
-    "trade and anneal": Neighbourhood(trade_and_anneal, 1.5),
+    "trade and anneal": Neighbourhood(partial(trade_and_anneal, axes=VERTEX_AXES), 1.5),
     "simmer": Neighbourhood(simmer, 2),
     "dissolve": Neighbourhood(dissolve, 2),
     "resplit": Neighbourhood(resplit, 2),

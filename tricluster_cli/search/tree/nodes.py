@@ -98,7 +98,8 @@ def prune_to(root: Branch, most: int, counts: Callable[[Node], bool]) -> None:
             own = int(counts(node))
             costs = np.zeros(own + len(short) + len(long) - 1)
             for spent, cost in enumerate(short, own):
-                np.minimum(costs[spent : spent + len(long)], node.cost + cost + long, costs[spent : spent + len(long)])
+                reached = slice(spent, spent + len(long))
+                costs[reached] = np.minimum(costs[reached], node.cost + cost + long)
             best[branch] = costs[: most + 1]
     pending = [(root, most)]
     while pending:

@@ -16,11 +16,12 @@ from tricluster_cli.search.tree.nodes import Branch, Node
 from tricluster_cli.search.tree.walker import Grouping, TreeWalker
 
 
-def plant(walker: TreeWalker, starts: Sequence[Start] = USUAL_STARTS, first_axes: Sequence[int] = ()) -> None:
+def plant(walker: TreeWalker, starts: Sequence[Start] = USUAL_STARTS, otherwise: bool = False) -> None:
     """Grows a whole tree, in place of any that there is."""
     root, grower = Branch(), walker.grower()
     grower.starts, grower.opening = starts, 0
-    bud = Bud(root, np.arange(walker.problem.space.points.count, dtype=np.int32), (), first_axes)
+    bud = Bud(root, np.arange(walker.problem.space.points.count, dtype=np.int32))
+    bud = _otherwise(walker, bud) if otherwise else bud
     if walker.problem.task.cyclic:
         grower.open_ring(bud)
     grower.grow([bud], walker.problem.most_changes)
@@ -39,23 +40,20 @@ def regrow(walker: TreeWalker, most_leaves: int, share: float = 1, starts: Seque
             covered = end
             if walker.rng.random() < share:
                 old.append(branch)
-    axes = walker.problem.space.points.axes
-    buds = [
-        # Left to itself, a subtree would start on the same axis again.
-        Bud(
-            Branch(),
-            walker.leaves.between(*each.leaves),
-            each.above,
-            walker.rng.permutation(axes)[: 1 if each.node else axes].tolist(),
-        )
-        for each in old
-    ]
+    buds = [Bud(Branch(), walker.leaves.between(*each.leaves), each.above) for each in old]
+    buds = [_otherwise(walker, bud) if most_leaves > 1 else bud for bud in buds]
     grower.grow(buds, walker.problem.most_changes)
     walker.model.work += grower.work
     for branch, bud in zip(old, buds, strict=True):
         if bud.branch.cost() < branch.cost():
             branch.node = bud.branch.node
     walker.fold(root)
+
+
+def _otherwise(walker: TreeWalker, bud: Bud) -> Bud:
+    """Left to itself, a tree would begin as it did before. This one takes a random axis, and often a random place."""
+    axis = int(walker.rng.integers(walker.problem.space.points.axes))
+    return bud._replace(axes=(axis,), anywhere=bool(walker.rng.integers(2)))
 
 
 def rotate(walker: TreeWalker) -> None:

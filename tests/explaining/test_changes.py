@@ -1,0 +1,70 @@
+"""A change's sentence, beside the edges that it speaks of."""
+
+import re
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tests.results.planted_tree import planted_tree, recounted
+from tests.search.test_tree import QUICK, habits
+from tricluster_cli import fit
+from tricluster_cli.explaining.changes import described_changes, missed_change, strongest_changes
+from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
+from tricluster_cli.model.shifts import strongest_shifts
+
+NOBODY = VertexDetails()
+
+
+@pytest.fixture(scope="module")
+def closed():
+    return habits(clusters=30).filter((pl.col("source") != 7) | (pl.col("time") < 850))
+
+
+def test_a_closure_is_dated_named_and_measured(closed):
+    result = fit(closed, **QUICK)
+    time = result.changes["time"][0]
+    before, after = closed.filter(pl.col("time") < time), closed.filter(pl.col("time") >= time)
+    own = before.filter(source=7).height
+    assert strongest_changes(result, NOBODY)[0].sentence == (
+        f"At {time}, within 0 to 999, the share of edges from source 7 falls from {100 * own / before.height:.2g}% "
+        f"to 0% ({own:,} of {before.height:,}, then 0 of {after.height:,})."
+    )
+    table = SideDetails().table.vstack(
+        pl.DataFrame([("7", "Dock\x1b[2J", None, None, None)], SideDetails().table.schema, orient="row")
+    )
+    assert r"from Dock\x1b[2J falls" in strongest_changes(result, VertexDetails(SideDetails(table)))[0].sentence
+
+
+def test_a_plain_fit_names_it_too_until_it_is_coarsened(closed):
+    result = fit(closed, effort=0.05)
+    assert "from source 7 falls" in missed_change(result, NOBODY).sentence
+    assert missed_change(result.coarsen(step=1), NOBODY) is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_counts_in_every_sentence_are_those_of_the_log(seed):
+    log, result = planted_tree(seed)
+    _, context, _ = recounted(log, result)
+    ends = result.sources["cluster"].to_numpy()[log.source], result.destinations["cluster"].to_numpy()[log.destination]
+    slots = {2 * parent + side: context == number for number, parent, side in result.contexts[:, :3].rows()}
+    for change, parent, side in result.changes[:0:-1, :3].rows():
+        slots[2 * parent + side] = slots[2 * change] | slots[2 * change + 1]
+    findings = described_changes(result, NOBODY, range(result.changes.height))
+    assert any(finding.shifts for finding in findings)
+    for finding in findings:
+        true = []
+        for shift in finding.shifts:
+            inside = np.all(
+                [np.isin(end, clusters) if clusters else end >= 0 for end, clusters in zip(ends, shift, strict=False)],
+                axis=0,
+            )
+            sides = slots[2 * finding.change], slots[2 * finding.change + 1]
+            true += [(f"{log.count[side & inside].sum():,}", f"{log.count[side].sum():,}") for side in sides]
+        assert re.findall(r"(\d[\d,]*) of (\d+(?:,\d+)*)", finding.sentence) == true
+
+
+def test_a_cluster_with_no_edge_in_the_stretch_is_not_named_and_the_rest_is_no_second_finding():
+    pairs, second = np.array([[0, 0], [0, 0], [2, 0], [2, 0]], np.int32), np.array([False, True] * 2)
+    groups = np.array([0, 0, 1], np.int32), np.zeros(1, np.int32)
+    assert strongest_shifts(pairs, second, np.array([5, 60, 500, 400]), groups) == [([0], None, 5, 60)]
