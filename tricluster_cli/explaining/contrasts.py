@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.model.arrays import Counts, totals
 from tricluster_cli.results.data import ResultData
+from tricluster_cli.results.schema import PART_COLUMNS
 
 
 class Contrast(NamedTuple):
@@ -20,12 +22,18 @@ class Contrast(NamedTuple):
 
 
 def pair_contrasts(result: ResultData, excesses: int, lacks: int) -> list[Contrast]:
-    """Between clusters, over the whole time."""
-    columns = (result.pairs[name].to_numpy() for name in ("source_cluster", "destination_cluster", "edges"))
-    return [
-        Contrast(source, destination, None, edges, expected)
-        for source, destination, edges, expected in _strongest(*columns, excesses=excesses, lacks=lacks)
-    ]
+    """Between clusters, over the whole time. That no flight goes from an airport to itself is no lack."""
+    sources, destinations, edges = (result.pairs[name].to_numpy() for name in (*PART_COLUMNS[:2], "edges"))
+    found = _strongest(sources, destinations, edges, excesses, lacks, expected_loops(result))
+    return [Contrast(source, destination, None, edges, expected) for source, destination, edges, expected in found]
+
+
+def expected_loops(result: ResultData) -> pl.DataFrame:
+    """The part of each pair of clusters' `expected` that would go from a vertex to itself, where there is any."""
+    both = result.sources.join(result.destinations, on="vertex", suffix="_in", maintain_order="left")
+    loops = pl.col("edges").cast(pl.Float64) * pl.col("edges_in") / result.summary["edges"]
+    pairs = both.group_by(source_cluster="cluster", destination_cluster="cluster_in").agg(loops=loops.sum())
+    return pairs.sort(PART_COLUMNS[:2])
 
 
 def time_contrasts(result: ResultData, excesses: int, lacks: int) -> list[Contrast]:
@@ -35,7 +43,7 @@ def time_contrasts(result: ResultData, excesses: int, lacks: int) -> list[Contra
         cells["source_cluster"].to_numpy().astype(np.int64) * result.shape[1] + cells["destination_cluster"].to_numpy()
     )
     pairs, rows = np.unique(pair, return_inverse=True)
-    found = _strongest(rows, cells["interval"].to_numpy(), cells["edges"].to_numpy(), excesses=excesses, lacks=lacks)
+    found = _strongest(rows, cells["interval"].to_numpy(), cells["edges"].to_numpy(), excesses, lacks)
     return [
         Contrast(*divmod(int(pairs[row]), result.shape[1]), interval, edges, expected)
         for row, interval, edges, expected in found
@@ -43,25 +51,38 @@ def time_contrasts(result: ResultData, excesses: int, lacks: int) -> list[Contra
 
 
 def _strongest(
-    rows: NDArray[Any], columns: NDArray[Any], counts: Counts, *, excesses: int, lacks: int
+    rows: NDArray[Any],
+    columns: NDArray[Any],
+    counts: Counts,
+    excesses: int,
+    lacks: int,
+    loops: pl.DataFrame | None = None,
 ) -> list[tuple[int, int, int, float]]:
     """Ranks a sparse table's cells by n·log(n/e) − (n − e), and gives each row's strongest at most, for variety.
 
     The term of the mutual information alone would not do: it is 0 for an empty cell, the plainest lack of all.
+    A lack is ranked without its expected `loops`. A cell that chance would give among so many is left out.
     """
     row_totals, column_shares = totals(rows, counts), totals(columns, counts) / counts.sum()
+    spared = np.zeros(len(rows))
+    if loops is not None and loops.height:
+        keys = PART_COLUMNS[:2]
+        filled = pl.DataFrame({keys[0]: rows, keys[1]: columns, "edges": counts})
+        cells = filled.join(loops, on=keys, how="full", coalesce=True).fill_null(0).sort(keys)
+        rows, columns, counts, spared = (column.to_numpy() for column in cells)
     empty_rows, empty_columns = _heaviest_empty_cells(rows, columns, column_shares)
     rows, columns = np.concatenate([rows, empty_rows]), np.concatenate([columns, empty_columns])
-    counts = np.concatenate([counts, np.zeros(len(empty_rows), np.int64)])
+    counts, spared = np.pad(counts, (0, len(empty_rows))), np.pad(spared, (0, len(empty_rows)))
     expected = row_totals[rows] * column_shares[columns]
-    deviance = counts * np.log(np.maximum(counts, 1) / expected) - (counts - expected)
+    by_chance = np.log(len(row_totals) * len(column_shares))
 
     chosen: list[int] = []
-    for side, wanted in (counts > expected, excesses), (counts < expected, lacks):
-        strength = np.where(side & ~np.isclose(counts, expected, rtol=1e-9), deviance, 0)
+    for sign, usual, wanted in (1, expected, excesses), (-1, np.maximum(expected - spared, 1e-9), lacks):
+        deviance = counts * np.log(np.maximum(counts, 1) / usual) - (counts - usual)
+        strength = np.where((sign * (counts - usual) > 0) & ~np.isclose(counts, usual, rtol=1e-9), deviance, 0)
         for _ in range(wanted):
             cell = int(strength.argmax())
-            if strength[cell] > 0:
+            if strength[cell] > by_chance:
                 chosen.append(cell)
                 strength[rows == rows[cell]] = 0
     return [(int(rows[cell]), int(columns[cell]), int(counts[cell]), float(expected[cell])) for cell in chosen]

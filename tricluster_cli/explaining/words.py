@@ -1,8 +1,10 @@
 """Small pieces of text. Users' ids and file names must not be able to steer a terminal."""
 
+import math
 import re
 import shlex
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -15,6 +17,24 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(number: float, digits: int = 2) -> str:
+    """In full, never as 1.2B or 4e-04: all of its whole part, and decimals as far as it needs for these digits."""
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(number)))) if number else 0
+    text = f"{number:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float) -> str:
+    """With one decimal, but a few is never 0.0%, nor nearly all 100.0%."""
+    text = f"{share:.1%}"
+    return "<0.1%" if text == "0.0%" and share > 0 else ">99.9%" if text == "100.0%" and share < 1 else text
+
+
+def series(parts: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def quoted(folder: str | Path) -> str:
