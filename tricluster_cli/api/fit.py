@@ -30,6 +30,7 @@ def fit(
     split_on: str | None = None,
     null: str | Iterable[str] | None = None,
     undirected: bool = False,
+    bursts: str | float | None = None,
     cycle: Cycle | None = None,
     resolution: str | None = None,
     time_format: str | None = None,

@@ -36,6 +36,11 @@ _FLAGS = (
     click.option("--weight-unit", type=float, metavar="X", help="Count the weight divided by X, to the nearest whole."),
     click.option("--split-on", metavar="TEXT", help="A cell lists several ids, parted by this: one edge for each."),
     click.option("--null", metavar="TEXT", multiple=True, help="This text means empty. It may be repeated."),
+    click.option(
+        "--bursts",
+        metavar="GAP",
+        help="Count as one edge the rows of a route that follow one another within GAP: 5m, 0 for copies, or auto.",
+    ),
     click.option("--cycle", type=click.Choice(CYCLES), help="Use the position in the day, week or year as the time."),
     click.option("--resolution", metavar="DURATION", help="Round times down first, to 15m or 1d for example."),
     click.option(

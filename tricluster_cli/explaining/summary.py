@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tricluster_cli.explaining.advice import advice
+from tricluster_cli.explaining.bursts import joined_bursts
 from tricluster_cli.explaining.changes import strongest_changes
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.explaining.words import counted, quoted, wrapped
@@ -48,7 +49,7 @@ def findings(result: ResultData) -> list[str]:
             reason = "Within the caps, no clusters or intervals describe them better than a single block (1×1×1)."
         else:
             reason = "No clusters or intervals describe them better than a single block (1×1×1): they may be too few."
-        return [f"No structure found in {log}.", reason, _SCOPE]
+        return [f"No structure found in {log}.", reason, *joined_bursts(result), _SCOPE]
 
     sources, destinations, intervals = map(counted, result.shape, _PARTS)
     parts = (
@@ -62,7 +63,7 @@ def findings(result: ResultData) -> list[str]:
             f"This model describes the log {100 * summary['level']:.3g}% more briefly than one without structure "
             f"(a gain of {summary['gain']:,.{0 if summary['gain'] >= 100 else 2}f} nats)."
         )
-    lines.append(_SCOPE)
+    lines += [*joined_bursts(result), _SCOPE]
     if summary["coarsened"]:
         kept = summary["informativity"]
         lines.append(

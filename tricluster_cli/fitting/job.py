@@ -15,9 +15,10 @@ from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.earlier import candidate_from, is_a_full_start
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import FitOptions
+from tricluster_cli.fitting.source import LogSource
 from tricluster_cli.fitting.task import task_of
 from tricluster_cli.model.arrays import Shape
-from tricluster_cli.reading import ReadOptions, read_log
+from tricluster_cli.reading import ReadOptions
 from tricluster_cli.results import ResultData, build_result
 from tricluster_cli.search.driver import Search
 from tricluster_cli.search.executors import Executor, Threads
@@ -68,7 +69,7 @@ class Job:
                 from tricluster_cli.search.cluster import Cluster
 
                 cluster = stack.enter_context(contextlib.closing(Cluster(self.options.scheduler)))
-            self._log = log = read_log(inputs, self.reading, self._watch_reading)
+            self._log = log = LogSource(inputs, self.reading, self._watch_reading, self._deadline).edge_log()
             self._watch_reading(log.provenance["rows_read"], len(log.count))
             self.observer.read(log)
 

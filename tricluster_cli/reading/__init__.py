@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from tricluster_cli.reading.description import describe, warning
-from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.options import AUTO, ReadOptions
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -24,7 +24,11 @@ def read_log(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], N
 
     `watch(rows read, distinct edges)` is called several times a second, also while a pipe is silent, and may raise
     to stop the read. Its second number is an upper bound: recent rows are not yet merged with their equals.
+    The gap of `--bursts auto` takes a fit to choose, so that is for `fitting.source.LogSource`.
     """
-    from tricluster_cli.reading.counting.edge_counter import count_edges
+    from tricluster_cli.reading.counting.counted_rows import count_rows
 
-    return count_edges(inputs, options, watch or (lambda _rows, _edges: None))
+    if options.bursts == AUTO:
+        raise ValueError("read_log needs the gap itself")
+    rows = count_rows(inputs, options, watch or (lambda *_: None), sampled=False, joinable=options.bursts is not None)
+    return rows.edge_log(rows.named_gap)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -17,7 +18,7 @@ Columns = list[tuple[str, pl.Series]]
 
 @dataclass(frozen=True)
 class Batch:
-    """Consecutive rows of one table. The four edge columns have an entry for each `used` row.
+    """Consecutive rows of one table. The edge columns have an entry for each `used` row.
 
     A row that lists several ids comes once for each of its edges, and then its cell holds that edge's id.
     """
@@ -26,17 +27,29 @@ class Batch:
     source: pl.Series
     destination: pl.Series
     time: Integers  # keys, which sort as the times do; `LogStream.times.values` gives the times
+    real: Integers  # keys of the times before --cycle and --resolution
     weight: Integers | None
     columns: Columns  # if asked for: all of them, named; null in a row that could not be split
 
 
-def batches_of(
-    used: Mask, ends: tuple[Ids, Ids], time: Integers, weight: Integers | None, columns: Columns, at: list[int]
-) -> Iterator[Batch]:
-    """`ends`, `time` and `weight` are of the used rows. `at` says which of the `columns` hold the two ends."""
+class Values(NamedTuple):
+    """What rows hold besides their vertices, as in a `Batch`."""
+
+    time: Integers
+    real: Integers
+    weight: Integers | None
+
+    def of_rows(self, rows: Mask | Integers) -> Values:
+        time = self.time[rows]
+        real = time if self.real is self.time else self.real[rows]
+        return Values(time, real, None if self.weight is None else self.weight[rows])
+
+
+def batches_of(used: Mask, ends: tuple[Ids, Ids], values: Values, columns: Columns, at: list[int]) -> Iterator[Batch]:
+    """`ends` and `values` are of the used rows. `at` says which of the `columns` hold the two ends."""
     source, destination = ends
     if source.counts is None and destination.counts is None:
-        yield Batch(used, source.ids, destination.ids, time, weight, columns)
+        yield Batch(used, source.ids, destination.ids, *values, columns)
         return
     copies = np.ones(len(used), np.int64)
     copies[used] = source.per_row * destination.per_row
@@ -56,7 +69,7 @@ def batches_of(
                 repeated[index] = name, column.gather(rows)
             else:
                 repeated[index] = name, _as_text(column).gather(rows).scatter(np.flatnonzero(kept), ids[side])
-        yield Batch(kept, ids[0], ids[1], time[own], None if weight is None else weight[own], repeated)
+        yield Batch(kept, ids[0], ids[1], *values.of_rows(own), repeated)
 
 
 def _as_text(column: pl.Series) -> pl.Series:

@@ -9,7 +9,7 @@ from typing import Any
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.inputs import Tick
-from tricluster_cli.reading.options import FILE_FORM, INHERITED, Overrides, ReadOptions
+from tricluster_cli.reading.options import AUTO, FILE_FORM, INHERITED, Overrides, ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream, open_log
 
 
@@ -29,7 +29,16 @@ def open_log_like(
     dropped = {*own, *(given.without if isinstance(given, Overrides) else ())}
     kept = {name: summary["options"].get(name) for name in INHERITED if name not in dropped}
     kept = {name: value for name, value in kept.items() if value is not None and name != "weight"}
+    if (own.get("bursts") or kept.get("bursts")) == AUTO:  # the model's gap, or none if it found none
+        if "bursts" in own and not summary.get("bursts"):
+            raise TriclusterError("--bursts auto stands for the model's gap, and it has none. Give a gap.")
+        own.pop("bursts", None)
+        kept["bursts"] = summary["bursts"] and str(summary["bursts"]["gap"])
+    if kept.get("bursts") and "weight" in own:
+        raise TriclusterError("The model's bursts were joined, which --weight rules out. Add --without bursts.")
     earlier = dict(summary.get("reading") or {})
     earlier["form"] = {name: kept.pop(name) for name in FILE_FORM if name in kept}
     earlier["columns"] = {role: at for role, at in earlier.get("columns", {}).items() if role not in dropped}
+    if "bursts" in own:
+        earlier["columns"].pop("weight", None)
     return open_log(inputs, ReadOptions(**kept | own | {"cycle": cycle}), tick, earlier=earlier, twice=True)

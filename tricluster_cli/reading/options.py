@@ -13,6 +13,7 @@ from tricluster_cli.errors import TriclusterError
 
 EDGE_ROLES = ("source", "destination", "time")
 CYCLES = ("day", "week", "year")
+AUTO = "auto"  # as the gap of bursts
 SPACES = " "  # as a separator: any run of spaces and tabs
 UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
 SPREADSHEET = "spreadsheet"  # as a time format: serial dates
@@ -34,6 +35,7 @@ _DURATION_UNITS = {
     for spelling in spellings.split()
 }
 _DURATION_PART = re.compile(r"([0-9]{1,20}(?:\.[0-9]{1,20})?|\.[0-9]{1,20}) *([a-zµ]+) *")
+_BARE_NUMBER = re.compile(r"(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?")
 _LONGEST_DURATION = 36500 * _DURATION_UNITS["d"]
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES}
 
@@ -54,6 +56,7 @@ class ReadOptions:
     split_on: str | None = None
     null: list[str] | None = None
     undirected: bool = False
+    bursts: str | None = None  # a duration, a plain number or "auto"
     cycle: Cycle | None = None
     resolution: str | None = None  # a duration, such as "15m"
     time_format: str | None = None
@@ -71,6 +74,11 @@ class ReadOptions:
             object.__setattr__(self, "split_on", _SEPARATOR_NAMES.get(self.split_on, self.split_on))
             if not self.split_on:
                 raise OptionError("--split-on cannot be empty.")
+        if self.bursts is not None:
+            if self.weight is not None:
+                raise OptionError("--bursts joins single rows, so it goes without --weight, whose rows stand for many.")
+            if self.bursts != AUTO:
+                gap_in(self.bursts)
         if self.cycle is not None and self.cycle not in CYCLES:
             raise OptionError(f"--cycle is day, week or year, not {self.cycle!r}.")
         if self.resolution is not None:
@@ -112,6 +120,33 @@ def nanoseconds_in(duration: str) -> int:
     if not 0 < nanoseconds <= _LONGEST_DURATION:
         raise OptionError(f"The duration {duration!r} must be above zero and at most 100 years.")
     return nanoseconds
+
+
+def is_bare_number(text: str) -> bool:
+    return bool(_BARE_NUMBER.fullmatch(text.strip()))
+
+
+def gap_in(text: str) -> float:
+    """Of `--bursts`: a duration in seconds, or a bare number as it is. A whole one is an exact integer."""
+    try:
+        if is_bare_number(text) and math.isfinite(float(text)):
+            gap = Fraction(text.strip())
+        else:
+            gap = Fraction(0 if re.fullmatch("0+ *(?:ns|us|ms|s|m|h|d|w)", text) else nanoseconds_in(text), 10**9)
+    except OptionError:
+        raise OptionError(
+            f"--bursts takes auto, a duration such as 90s or 2h, or a number from 0, not {text!r}."
+        ) from None
+    return int(gap) if gap.denominator == 1 else float(gap)
+
+
+def duration_text(seconds: float) -> str:
+    """As a flag takes it: 2h50m40s."""
+    left, text = Fraction(str(seconds)), ""
+    for unit in "dhm":
+        whole, left = divmod(left, _DURATION_UNITS[unit] // 10**9)
+        text += f"{whole}{unit}" if whole else ""
+    return text + (f"{float(left):.9f}".rstrip("0").rstrip(".") + "s" if left or not text else "")
 
 
 def _check_time_format(time_format: str) -> None:

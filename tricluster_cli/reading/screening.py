@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits, values
-from tricluster_cli.reading.batch import Batch, Columns, batches_of
+from tricluster_cli.reading.batch import Batch, Columns, Values, batches_of
 from tricluster_cli.reading.columns.choice import Choice
 from tricluster_cli.reading.columns.samples import all_names
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
+from tricluster_cli.reading.times.axis import Moments
 from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
 from tricluster_cli.reading.times.reader import TimeReader
 
@@ -54,7 +55,7 @@ class Screen:
         parts = self._values(rows, "time", lambda column: values.raw_times(column, self._nulls))
         weight = self._weights(rows)
         counts = np.ones(len(rows.lines), np.int64) if weight is None else np.maximum(weight, 0)
-        keys, readable = self._keys(rows, parts, counts)
+        keys, real, readable = self._moments(rows, parts, counts)
         empty = {"empty_source": source.empty, "empty_destination": destination.empty, "empty_time": _any_null(parts)}
         unreadable = ~readable & ~empty["empty_time"]
         is_row = ~self._repeated_headers(rows, unreadable)
@@ -70,16 +71,16 @@ class Screen:
             self._add_weight(rows, counts * self._edges_by_row(rows, source.per_row * destination.per_row * used))
         tally.rows_read += int(np.count_nonzero(is_row)) + len(rows.faults)
         tally.rows_used += int(np.count_nonzero(used))
+        held = Values(keys, real, weight)
         if not used.all():
-            source, destination, keys = source.of_rows(used), destination.of_rows(used), keys[used]
-            weight = None if weight is None else weight[used]
+            source, destination, held = source.of_rows(used), destination.of_rows(used), held.of_rows(used)
         columns: Columns = []
         at: list[int] = []
         if whole:
             positions = [*sorted(rows.columns), *range(len(self.table.names), len(self._names))]
             at = [positions.index(self.choice.columns[role][0]) for role in ("source", "destination")]
             columns, used = self._whole_rows(rows, positions, is_row, used)
-        return batches_of(used, (source, destination), keys, weight, columns, at)
+        return batches_of(used, (source, destination), held, columns, at)
 
     def _column(self, rows: Rows, position: int) -> pl.Series:
         if position < len(self.table.names):
@@ -103,7 +104,7 @@ class Screen:
         found = self._values(rows, "weight", lambda column: values.weights(column, self._nulls, semicolons, unit))
         return found[0] if found else None
 
-    def _keys(self, rows: Rows, parts: list[pl.Series], counts: Integers) -> tuple[Integers, Mask]:
+    def _moments(self, rows: Rows, parts: list[pl.Series], counts: Integers) -> Moments:
         def place(row: int) -> str:
             return self.table.place(int(rows.lines[row]))
 

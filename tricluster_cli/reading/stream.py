@@ -20,11 +20,12 @@ from tricluster_cli.reading.columns.names import unit_of
 from tricluster_cli.reading.columns.samples import all_names
 from tricluster_cli.reading.formats.frames import FrameTable
 from tricluster_cli.reading.formats.opening import hinting, open_table
-from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.options import AUTO, ReadOptions
 from tricluster_cli.reading.screening import ReadAgain, Screen, Tally
 from tricluster_cli.reading.table import Table, repeated_files
 from tricluster_cli.reading.times.form import Correction
 from tricluster_cli.reading.times.reader import TimeReader
+from tricluster_cli.reading.times.real import Gap, RealTime
 from tricluster_cli.reading.usual_form import open_as_usual
 
 Inputs = Sequence[str | os.PathLike[str]] | str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame
@@ -52,7 +53,7 @@ def open_log(
             sources, tables = find_inputs(paths, tick, cleanup, twice), []
             cleanup.enter_context(hinting(sources, tables))
             for source in sources:
-                opener = partial(open_table, source, tick=tick, cleanup=cleanup)
+                opener = partial(open_table, source, tick=tick)
                 tables += filter(None, [open_as_usual(opener, options, earlier or {})])
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
@@ -69,7 +70,7 @@ class LogStream:
     def __init__(
         self, names: list[str], tables: list[tuple[Table, Choice]], options: ReadOptions, times: TimeReader, tick: Tick
     ) -> None:
-        self.names, self.tables, self.options, self.times, self._tick = names, tables, options, times, tick
+        self.names, self.tables, self.options, self.times, self.tick = names, tables, options, times, tick
         self.title = _title(names)
         self._start_pass()
 
@@ -84,6 +85,11 @@ class LogStream:
     @property
     def rows_used(self) -> int:
         return self._tally.rows_used
+
+    def burst_gap(self) -> Gap | None:
+        """The gap that the options name, if any. Refuses one that does not suit the times read so far."""
+        bursts = self.options.bursts
+        return None if bursts is None or bursts == AUTO else RealTime.of(self.times.form).gap(bursts)
 
     def settle(self, consume: Callable[[Iterator[Batch]], Outcome], whole: bool = False) -> Outcome:
         """Gives `consume` every batch. If a late row corrects a guess, `consume` is called afresh."""
@@ -108,8 +114,9 @@ class LogStream:
             with closing(table.read(own or [0], whole)) as pieces:
                 for rows in pieces:
                     for batch in screen.batches(rows, whole):
+                        self.burst_gap()
                         yield batch
-                        self._tick()
+                        self.tick()
         try:
             self.times.confirm(self.title)
         except Correction as correction:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from tricluster_cli.results.data import ResultData
 
-ADAPTIVE, CATCH_ALL = "--adaptive", "--catch-all"
+ADAPTIVE, CATCH_ALL, BURSTS = "--adaptive", "--catch-all", "--bursts auto"
+BURSTY_SHARE = 0.05  # of the rows, that joining would remove
 CAP_OPTIONS = ("max_source_clusters", "max_destination_clusters", "max_intervals")
 FEW_EDGES = 3
 _LONG_TAIL_VERTICES = 100
@@ -13,7 +17,19 @@ _SUGGESTED_CAP = 10
 
 def advised_flags(result: ResultData) -> list[str]:
     missed = (result.summary.get("probe") or {}).get("change")
-    return [*[ADAPTIVE] * bool(missed), *[CATCH_ALL] * bool(long_tail(result)), *advised_caps(result)]
+    needed = {ADAPTIVE: missed, BURSTS: unjoined_bursts(result), CATCH_ALL: long_tail(result)}
+    return [*(flag for flag, reason in needed.items() if reason), *advised_caps(result)]
+
+
+def joining_is_advised(check: Mapping[str, Any] | None) -> bool:
+    """`check` is a summary's `burst_check`."""
+    return check is not None and check["gap"] is not None and check["rows_joined"] >= BURSTY_SHARE * check["rows"]
+
+
+def unjoined_bursts(result: ResultData) -> Mapping[str, Any] | None:
+    """The check, if it found bursts that matter and the fit left them as they are."""
+    check = result.summary.get("burst_check")
+    return check if joining_is_advised(check) and not result.summary.get("bursts") else None
 
 
 def long_tail(result: ResultData) -> tuple[str, float] | None:

@@ -79,7 +79,7 @@ def test_lists_are_handed_on_as_lists(write, monkeypatch, written, expected):
         (source,) = find_inputs(
             [write("".join(f'{{"to": {value}}}\n' for value in written))], lambda: None, cleanup, False
         )
-        (rows,) = open_table(source, ReadOptions(), lambda: None, cleanup).read([0], False)
+        (rows,) = open_table(source, ReadOptions(), lambda: None).read([0], False)
     assert rows.columns[0].to_list() == expected
 
 

@@ -62,7 +62,7 @@ def _open(source: Input, ids: pl.Series, cleanup: ExitStack) -> Table | None:
     """The reader finds a log's header and separator by its times. This table may have none, but has known ids."""
 
     def opened(separator: str | None) -> Table | None:
-        return open_table(source, ReadOptions(separator=separator, header=False), lambda: None, cleanup)
+        return open_table(source, ReadOptions(separator=separator, header=False), lambda: None)
 
     def fitness(table: DelimitedTable) -> tuple[int, int, bool, int]:
         held = max(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -47,46 +48,76 @@ def _common_step(offsets: Integers) -> int:
     return step if step > 1 and not (offsets // step * step != offsets).any() else 1
 
 
-def sort_and_count(columns: list[Column]) -> list[Column]:
-    """Takes time, source, destination and, unless all are 1, counts; gives all four, distinct and sorted.
+class _Field(NamedTuple):
+    """A column after the first, as it lies in the packed integer."""
 
-    The list is emptied and its arrays are overwritten, so that no edge is held twice.
+    width: int
+    widened: Callable[[Column], Column] | None  # from codes back to the values of a 64-bit column
+    above: Integers | None  # the packed columns before it, where their ranks stand for them
+
+
+def _narrowed(column: Column) -> tuple[Column, Callable[[Column], Column] | None]:
+    """As codes of at most 31 bits in the same order, and the way back."""
+    if column.dtype != np.int64:
+        return column, None
+    values: Integers = column.astype(np.int64, copy=False)
+    lowest = int(values.min())
+    span = int(values.max()) - lowest
+    if span >= 2**_KEY_BITS:
+        lowest = 0
+    else:
+        values -= lowest
+        if span // (step := _common_step(values)) < 2**31:
+            values //= step
+            return values.astype(np.int32), lambda codes: codes.astype(np.int64) * step + lowest
+    distinct = _to_ranks(values) + lowest
+    return values.astype(np.int32), distinct.take
+
+
+def sort_and_count(columns: list[Column], keys: int = 3) -> list[Column]:
+    """Takes `keys` columns, such as time, source and destination, and then counts, unless all are 1.
+
+    Gives them all, distinct and sorted. Only the first column and those of 64 bits may be negative. The list is emptied
+    and its arrays are overwritten, so that no edge is held twice.
     """
+    widened = []
+    for index in range(1, keys):
+        columns[index], back = _narrowed(columns[index])
+        widened.append(back)
+    widths = [int(column.max()).bit_length() for column in columns[1:]]
     key = columns.pop(0).astype(np.int64, copy=False)
     lowest, step = int(key.min()), 1
     span = int(key.max()) - lowest
     if span < 2**_KEY_BITS:
         key -= lowest
-        widths = [int(column.max()).bit_length() for column in columns]
-        may_tally = sum(widths[:2]) < len(key).bit_length()
+        may_tally = sum(widths[: keys - 1]) < len(key).bit_length()
         if (may_tally or span.bit_length() + sum(widths) > _KEY_BITS) and (step := _common_step(key)) > 1:
             key //= step
     else:
         lowest = 0
     used = (span // step).bit_length()
-    packed: list[tuple[int, Integers | None]] = []  # the width of a vertex, and the values whose ranks are above it
-    for _ in range(2):
-        vertices = columns.pop(0)
-        width, ranked = int(vertices.max()).bit_length(), None
-        room = width + (0 if packed else int(columns[0].max()).bit_length())
-        if used + room > _KEY_BITS:
+    packed: list[_Field] = []
+    for index, (width, back) in enumerate(zip(widths, widened, strict=False)):
+        ranked = None
+        ranks_suffice = len(key).bit_length() + sum(widths[index : keys - 1]) <= _KEY_BITS
+        if used + (sum(widths[index : keys - 1]) if ranks_suffice else width) > _KEY_BITS:
             ranked = _to_ranks(key)
             used = (len(ranked) - 1).bit_length()
         key <<= width
-        key |= vertices
+        key |= columns.pop(0)
         used += width
-        packed.append((width, ranked))
-    del vertices
+        packed.append(_Field(width, back, ranked))
     key, counts = _sorted_distinct(key, used, columns)
-    ends: list[Column] = []
-    for width, ranked in reversed(packed):
-        ends.insert(0, np.bitwise_and(key, (1 << width) - 1, out=np.empty(len(key), np.int32), casting="unsafe"))
+    rest: list[Column] = []
+    for width, back, ranked in reversed(packed):
+        codes = np.bitwise_and(key, (1 << width) - 1, out=np.empty(len(key), np.int32), casting="unsafe")
+        rest.insert(0, back(codes) if back else codes)
         key >>= width
         if ranked is not None:
             key = ranked[key]
     key *= step
     key += lowest
-    return [key, *ends, counts]
+    return [key, *rest, counts]
 
 
 def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Integers, Integers]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.compression import peek
@@ -27,7 +27,7 @@ _REFUSED = {
 }
 
 
-def open_table(source: Input, options: ReadOptions, tick: Tick, cleanup: ExitStack) -> Table | None:
+def open_table(source: Input, options: ReadOptions, tick: Tick) -> Table | None:
     """None for an input that is empty, or holds only comments."""
     tick()
     table = _table_in(source, options, tick)

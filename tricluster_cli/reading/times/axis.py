@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
 from tricluster_cli.reading.options import ReadOptions, nanoseconds_in
-from tricluster_cli.reading.table import Integers
+from tricluster_cli.reading.table import Integers, Mask
 from tricluster_cli.reading.times.form import DAY, Stamps, TimeForm
 from tricluster_cli.reading.times.numbers import float_keys
 from tricluster_cli.reading.times.zones import zone_named
 
 MONDAY = 4 * DAY  # 5 January 1970
 LEAP_YEAR = 730 * DAY  # 1 January 1972
+NANOSECOND_RANGE = 2**63 // 1000 - 2 * DAY  # in microseconds, with room for an offset
 _HOUR = DAY // 24
+
+
+class Moments(NamedTuple):
+    """The times of a batch's rows. An entry means nothing where the row is not `readable`."""
+
+    keys: Integers  # on the log's axis
+    real: Integers  # keys too, but neither rounded nor folded
+    readable: Mask
 
 
 class TimeAxis:
@@ -26,7 +37,12 @@ class TimeAxis:
     def keeps_nanoseconds(self) -> bool:
         return self.step is None or self.step % 1000 != 0
 
-    def keys(self, stamps: Stamps, form: TimeForm) -> Integers:
+    @property
+    def folds(self) -> bool:
+        """Whether the keys may differ from the real times."""
+        return bool(self.cycle or self.step)
+
+    def moments(self, stamps: Stamps, form: TimeForm) -> Moments:
         clock = np.where(stamps.readable, stamps.micros, 0)
         zone = self.zone if self._has_instants(form) else None
         instants = clock - stamps.offset
@@ -44,7 +60,10 @@ class TimeAxis:
             micros = zone.instants(rounded)
         else:  # short steps keep the two passes of a repeated hour apart
             micros = instants - (wall - rounded)
-        return micros * 1000 + nanos if form.nanoseconds else micros
+        keys = micros * 1000 + nanos if form.nanoseconds else micros
+        if self.folds and form.nanoseconds:
+            instants = np.clip(instants, -NANOSECOND_RANGE, NANOSECOND_RANGE) * 1000 + stamps.nanos
+        return Moments(keys, instants if self.folds else keys, stamps.readable)
 
     @staticmethod
     def _has_instants(form: TimeForm) -> bool:

@@ -13,7 +13,7 @@ import polars as pl
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import DATE_ORDERS, DECIMAL_MARKS, SPREADSHEET, UNIX_UNITS, ReadOptions
 from tricluster_cli.reading.table import Integers, Mask, mask_of, shown
-from tricluster_cli.reading.times.axis import LEAP_YEAR, MONDAY, TimeAxis
+from tricluster_cli.reading.times.axis import LEAP_YEAR, MONDAY, NANOSECOND_RANGE, Moments, TimeAxis
 from tricluster_cli.reading.times.date_order import DateOrders, FileOrder, Place
 from tricluster_cli.reading.times.dates import require_clock, text_stamps, typed_stamps
 from tricluster_cli.reading.times.form import (
@@ -33,7 +33,6 @@ from tricluster_cli.reading.times.patterns import has_clock, order_in, pattern_f
 from tricluster_cli.reading.times.plausibility import NumberSample
 from tricluster_cli.reading.times.spreadsheet import serial_dates
 
-_NANOSECOND_RANGE = 2**63 // 1000 - 2 * DAY  # in microseconds, with room for an offset
 _PLURALS = {"number": "numbers", "date": "dates", "time": "times of day"}
 _UNIX_PATTERNS = ("%s", "%s.%f", "%s%.f", "%s,%f")
 
@@ -83,9 +82,10 @@ class TimeReader:
         self.form = replace(self.form, **correction.changes)
         self.start_pass()
 
-    def read(self, columns: Sequence[pl.Series], weights: Integers, place: Place) -> tuple[Integers, Mask]:
-        """The keys, and which rows are readable. Raises `Correction` or `TimeConflict`."""
-        unread = np.zeros(len(weights), np.int64), np.zeros(len(weights), bool)
+    def read(self, columns: Sequence[pl.Series], weights: Integers, place: Place) -> Moments:
+        """Raises `Correction` or `TimeConflict`."""
+        zeros = np.zeros(len(weights), np.int64)
+        unread = Moments(zeros, zeros, np.zeros(len(weights), bool))
         filled = np.logical_and.reduce([mask_of(column.is_not_null()) for column in columns])
         if not filled.any():
             return unread
@@ -98,19 +98,20 @@ class TimeReader:
         typed = _typed_family(column.dtype)
         if self.form.family is None or typed not in (None, self.form.family):
             return unread
-        postponed = unread[1]
+        postponed = unread.readable
         if self.form.family == "number":
             numbers = self._numbers.numbers(column)
             self._sample.add(numbers)
             if self.form.unit is None:
-                return self._numbers.keys(numbers, self.form)
+                keys, readable = self._numbers.keys(numbers, self.form)
+                return Moments(keys, keys, readable)
             stamps, postponed = self._unix_stamps(numbers, self.form.unit, weights, place)
         else:
             stamps = self._date_stamps(column, typed, place)
         if joined:
             stamps.micros, stamps.readable = stamps.micros + joined.days_later * DAY, stamps.readable & joined.sound
         self._check_range(stamps)
-        return self.axis.keys(stamps, self.form), stamps.readable | postponed
+        return self.axis.moments(stamps, self.form)._replace(readable=stamps.readable | postponed)
 
     def _joined(self, columns: Sequence[pl.Series], filled: Mask) -> Joined:
         file = self._file
@@ -197,7 +198,7 @@ class TimeReader:
             if self.axis.keeps_nanoseconds and (finer := stamps.readable & (stamps.nanos != 0)).any():
                 raise Correction(first_of(finer), "--resolution 1us", nanoseconds=True)
         elif not self.axis.cycle or self.axis.step:
-            stamps.readable &= np.abs(stamps.micros) < _NANOSECOND_RANGE
+            stamps.readable &= np.abs(stamps.micros) < NANOSECOND_RANGE
 
     def problem_with(self, value: object) -> str:
         """Why a time is unreadable, and what helps."""

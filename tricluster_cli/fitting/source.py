@@ -1,0 +1,68 @@
+"""The log of a fit: read once, checked for bursts, and given as edges with or without joining them."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from tricluster_cli.bursts.gap import BurstCheck, check_bursts
+from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.reading.counting.counted_rows import count_rows
+from tricluster_cli.reading.options import AUTO, ReadOptions
+from tricluster_cli.reading.stream import Inputs
+from tricluster_cli.results.advice import joining_is_advised
+
+CHECK_SHARE = 0.25  # of the time to the deadline, that a check which only gives advice may take
+
+
+class _OutOfTime(Exception):
+    """The search needs the rest."""
+
+
+class LogSource:
+    """`watch` is as for `read_log`, and `deadline` is in `time.monotonic`.
+
+    A source that is `undecided` keeps the real time of every row, so that it can give the log under other options too.
+    """
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        reading: ReadOptions,
+        watch: Callable[[int, int], None],
+        deadline: float = math.inf,
+        undecided: bool = False,
+    ) -> None:
+        self.reading = reading
+        sampled = reading.weight is None and reading.bursts in (None, AUTO)
+        joinable = reading.bursts is not None or (undecided and sampled)
+        self._rows = count_rows(inputs, reading, watch, sampled=sampled, joinable=joinable)
+        self._check: BurstCheck | None = None
+        if self._rows.sample:
+            now = time.monotonic()
+            end = math.inf if joinable else now + CHECK_SHARE * (deadline - now)
+
+            def tick() -> None:
+                if time.monotonic() > end:
+                    raise _OutOfTime
+                self._rows.tick()
+
+            with contextlib.suppress(_OutOfTime):
+                self._check = check_bursts(self._rows.sample, self._rows.scale, reading.undirected, tick)
+
+    @property
+    def advises_joining(self) -> bool:
+        """Whether a fit of the log as it is would advise `--bursts auto`."""
+        return self.reading.bursts is None and joining_is_advised(self._check and self._check._asdict())
+
+    def edge_log(self, reading: ReadOptions | None = None, keep: bool = False) -> EdgeLog:
+        """What a run with `reading` would read. That is the source's own, which may gain `bursts="auto"`.
+
+        The rows are given up to make the log, unless they are to `keep` for another.
+        """
+        found = self._check if (reading or self.reading).bursts == AUTO else None
+        log = self._rows.edge_log(found.gap if found else self._rows.named_gap, keep)
+        return replace(log, provenance=log.provenance | {"burst_check": self._check and self._check._asdict()})

@@ -1,0 +1,140 @@
+"""A log that has been read once, from which its edges are taken with or without joining bursts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import polars as pl
+
+from tricluster_cli import machine
+from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading.batch import EDGES_AT_ONCE, Batch
+from tricluster_cli.reading.bytes.inputs import Tick
+from tricluster_cli.reading.counting.distinct import Column, run_starts
+from tricluster_cli.reading.counting.edge_counter import COUNT, ENDS, REAL, TIME, EdgeCounter, Table, distinct, watched
+from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
+from tricluster_cli.reading.counting.joining import first_rows
+from tricluster_cli.reading.description import left_out_in_words
+from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.stream import Inputs, LogStream, open_log
+from tricluster_cli.reading.times.real import Gap, RealTime
+
+
+def count_rows(
+    inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], None], *, sampled: bool, joinable: bool
+) -> CountedRows:
+    """`sampled` also draws a sample of the routes. `joinable` keeps the real time of every row."""
+    options.check_complete()
+    stream: LogStream | None = None
+    counter: EdgeCounter | None = None
+
+    def tick() -> None:
+        watch(stream.rows_read if stream else 0, counter.held if counter else 0)
+
+    def count(batches: Iterator[Batch]) -> EdgeCounter:
+        nonlocal counter
+        counter = EdgeCounter(tick, sampled=sampled, keeps_real=joinable and opened.times.axis.folds)
+        counter.add_all(batches)
+        return counter
+
+    with open_log(inputs, options, tick) as opened:
+        stream = opened
+        counter = stream.settle(count)
+    if not counter.held:
+        reasons = left_out_in_words(stream.provenance())
+        raise TriclusterError(f"{stream.title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
+    return CountedRows(counter, stream, tick)
+
+
+def joined_batches(stream: LogStream, batches: Iterator[Batch]) -> Iterator[Batch]:
+    """A pass of `stream`, with its bursts joined if its options name a gap, as those of `open_log_like` do.
+
+    Joined rows come in no useful order, after the whole log is read, and without their other columns.
+    """
+    if stream.options.bursts is None:
+        yield from batches
+        return
+    counter = EdgeCounter(stream.tick, sampled=False, keeps_real=stream.times.axis.folds)
+    counter.add_all(batches)
+    if counter.held:
+        yield from CountedRows(counter, stream, stream.tick).batches()
+
+
+class CountedRows:
+    """Each row is here once, also with --undirected. Its vertices are ranks among the sorted ids."""
+
+    def __init__(self, counter: EdgeCounter, stream: LogStream, tick: Tick) -> None:
+        self._stream, self.tick, self._undirected = stream, tick, stream.options.undirected
+        self.scale = RealTime.of(stream.times.form)
+        self.named_gap = stream.burst_gap()
+        self.sample = counter.sampler and counter.sampler.sample()
+        self._table = table = counter.take()
+        ids = [vocabulary.ids for vocabulary in counter.vocabularies]
+        if self._undirected:
+            self.ids = [pl.concat(ids).unique().sort().rechunk()] * 2
+            ranks = [self.ids[0].search_sorted(names).to_numpy() for names in ids]
+        else:
+            orders = [names.arg_sort() for names in ids]
+            self.ids = [names.gather(order).rechunk() for names, order in zip(ids, orders, strict=True)]
+            ranks = [order.arg_sort().to_numpy() for order in orders]
+        for end, own in zip(ENDS, ranks, strict=True):
+            table[end] = own.astype(np.int32)[table[end]]
+            tick()
+        self._rows = int(table[COUNT].sum()) if COUNT in table else len(table[TIME])
+
+    def _table_at(self, gap: Gap | None, keep: bool) -> Table:
+        """With a `gap`, the first row of each burst. Unless they are to `keep`, the rows can be had only once."""
+        table = {name: column.copy() for name, column in self._table.items()} if keep else self._table
+        if not keep:
+            del self._table
+        if gap is None:
+            table.pop(REAL, None)
+            return table
+        table.pop(COUNT, None)
+        if self._undirected:
+            source, destination = (table[end] for end in ENDS)
+            table.update(zip(ENDS, (np.minimum(source, destination), np.maximum(source, destination)), strict=True))
+            del source, destination
+        names = list(dict.fromkeys([*ENDS, REAL if REAL in table else TIME, *table]))
+        order, columns = [name for name in table if name != REAL], [table.pop(name) for name in names]
+        firsts = watched(lambda: first_rows(columns, gap, self.scale), len(columns[0]), self.tick)
+        return {name: firsts[names.index(name)] for name in order}
+
+    def batches(self) -> Iterator[Batch]:
+        """The first row of each burst, at the named gap. `real` repeats the time."""
+        table = self._table_at(self.named_gap, keep=False)
+        for first in range(0, len(table[TIME]), EDGES_AT_ONCE):
+            rows = slice(first, first + EDGES_AT_ONCE)
+            source, destination = (ids.gather(table[end][rows]) for ids, end in zip(self.ids, ENDS, strict=True))
+            time = table[TIME][rows].astype(np.int64, copy=False)
+            yield Batch(np.ones(len(time), bool), source, destination, time, time, None, [])
+
+    def edge_log(self, gap: Gap | None = None, keep: bool = False) -> EdgeLog:
+        table = self._table_at(gap, keep)
+        bursts = None if gap is None else {"gap": gap, "rows_joined": self._rows - len(table[TIME])}
+        if self._undirected:
+            _mirror(table)
+        table = distinct(table, self.tick)
+        keys = table.pop(TIME)
+        starts = run_starts(keys)
+        times = self._stream.times.values(keys[starts].astype(np.int64, copy=False))
+        del keys
+        time = np.cumsum(starts, dtype=np.int32)
+        time -= 1
+        provenance = self._stream.provenance()
+        provenance["bursts"] = bursts
+        provenance["reading"]["doubts"] += doubts_about_ids(self.ids[0], self.ids[1], self._stream.options)
+        source, destination = (table.pop(end).astype(np.int32, copy=False) for end in ENDS)
+        count = table.pop(COUNT).astype(np.int64, copy=False)
+        machine.return_freed_memory()
+        return EdgeLog(
+            source, destination, time, count, self.ids[0], self.ids[1], times, self._stream.options.cycle, provenance
+        )
+
+
+def _mirror(table: Table) -> None:
+    others: dict[str, Column] = dict(zip(ENDS, (table[end] for end in reversed(ENDS)), strict=True))
+    for name in table:
+        table[name] = np.concatenate([table[name], others.pop(name, table[name])])
