@@ -12,7 +12,7 @@ import tricluster_cli
 from tests.results.planted import build_result, planted, rows_of
 
 PARTS = ["source_cluster", "destination_cluster", "interval"]
-LABELS = [*PARTS, "new_source", "new_destination", "surprise"]
+LABELS = [*PARTS, "new_source", "new_destination", "surprise", "rarity"]
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +106,13 @@ def test_nothing_is_overwritten(run, folder, tmp_path):
     run("apply", folder / "model", tmp_path / "log.csv", "-o", output, "--prefix", "m_")
     assert pl.read_csv(output).columns[3:] == ["Interval", *(f"m_{label}" for label in LABELS)]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["log.csv", "out.csv"]
+
+
+def test_a_log_with_its_own_rarity_is_still_labelled(run, folder):
+    done = run("apply", folder / "model", "-", "--quiet", input="src,dst,ts,Rarity,rarity_2\na,b,1,epic,rare\n")
+    found = pl.read_csv(io.StringIO(done.stdout))
+    assert found.columns[3:] == ["Rarity", "rarity_2", *LABELS[:-1], "rarity_3"]
+    assert found.row(0)[3:5] == ("epic", "rare") and "rarity_3" in done.stderr
 
 
 def test_ids_stay_text(run, folder):

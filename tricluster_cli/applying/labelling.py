@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +13,7 @@ import polars as pl
 from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.locating import Locator
 from tricluster_cli.applying.placement import place_new_vertices
+from tricluster_cli.applying.rarity import Rarity
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.arrays import Labels, Reals
 from tricluster_cli.model.joining import UNPLACED
@@ -30,6 +32,7 @@ LABELS = {
     "new_source": pl.Boolean,
     "new_destination": pl.Boolean,
     "surprise": pl.Float64,
+    "rarity": pl.Float64,
 }
 _MERGE_ROWS = 1 << 20
 
@@ -46,17 +49,25 @@ class LabelledLog:
         self.stream, self._model, self._prefix = stream, model, prefix
         cells, model_counts = model.model.context_cells
         self._margins = [np.bincount(parts, model_counts) for parts in cells.T]
+        self._rarity = Rarity(model.model)
         self._columns = LABELS | ({} if model.contexts is None else {"context": pl.Int32})
 
         unknown = stream.settle(self._survey, whole=True)
         if not stream.rows_read:
             raise TriclusterError(f"{stream.title}: there are no rows.")
+        self._names = {label: self._free_name(prefix + label) for label in self._columns}
         self._clusters = [self._locator.clusters(axis) for axis in (0, 1)]
         if unknown:
             contexts, sources, destinations, counts = unknown
             edges = np.column_stack([sources, destinations, contexts]).astype(np.int64)
             place_new_vertices(model.model, self._clusters, edges, counts.astype(np.int64))
         self.new_vertices = [int((self._clusters[axis] != self._locator.clusters(axis)).sum()) for axis in (0, 1)]
+
+    @property
+    def renaming(self) -> str | None:
+        """A warning, if `rarity` had to give way to a column of the log."""
+        usual, name = self._prefix + "rarity", self._names["rarity"]
+        return None if name == usual else f"The log has its own column {shown(usual)}, so the model's is {shown(name)}."
 
     def _survey(self, batches: Iterator[Batch]) -> list[Column]:
         """Learns the columns and the ids, and gives the distinct edges that have a new vertex."""
@@ -72,12 +83,18 @@ class LabelledLog:
         return _merged(pieces) if pieces else []
 
     def _check_names(self) -> None:
-        added = {(self._prefix + label).casefold() for label in self._columns}
+        """Release 0.1.0 added no `rarity`, and so took a log that has one. It is still taken."""
+        added = {(self._prefix + label).casefold() for label in self._columns if label != "rarity"}
         if taken := next((name for name in self._layout.names if name.casefold() in added), None):
             raise TriclusterError(
                 f"{self.stream.title} already has a column {shown(taken)}. "
                 f"Give {'another ' * bool(self._prefix)}--prefix to set the new columns apart."
             )
+
+    def _free_name(self, name: str) -> str:
+        taken = {own.casefold() for own in self._layout.names}
+        spellings = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
+        return next(spelling for spelling in spellings if spelling.casefold() not in taken)
 
     def _edges_with_new_vertices(self, batch: Batch) -> Iterator[list[Column]]:
         for edges in self._locator.directions(self._locator.locate(batch)):
@@ -103,10 +120,11 @@ class LabelledLog:
             parts = [clusters.take(codes, mode="clip") for clusters, codes in zip(self._clusters, ends, strict=True)]
             if min(part.min() for part in parts) == UNPLACED:
                 raise self._changed()
-            new = [self._locator.rows(axis, codes) == UNPLACED for axis, codes in enumerate(ends)]
-            values = [*parts, interval, *new, self._surprise(*parts, context), context]
+            rows = [self._locator.rows(axis, codes) for axis, codes in enumerate(ends)]
+            scores = self._surprise(*parts, context), self._rarity.of(rows, parts, context)
+            values = [*parts, interval, *(row == UNPLACED for row in rows), *scores, context]
         for (label, dtype), column in zip(self._columns.items(), values, strict=False):
-            yield _spread(pl.Series(self._prefix + label, column, dtype), batch.used)
+            yield _spread(pl.Series(self._names[label], column, dtype), batch.used)
 
     def _surprise(self, *parts: Labels) -> Reals:
         """log((e + 1) / (n + 1)), for a cell where the model has n edges and independent axes would give e."""

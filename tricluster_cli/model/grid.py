@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.criterion import catch_all_pays, evaluate
 from tricluster_cli.engine.edges import GROUPED, LINE, RING
 from tricluster_cli.engine.grid.merger import merge_path
-from tricluster_cli.model.arrays import AXES, Caps, Counts, Labels, Reals, Shape, pooled
+from tricluster_cli.model.arrays import AXES, Caps, Counts, Labels, Reals, Shape, pooled, run_starts
 from tricluster_cli.model.changes import Changes, no_changes
 from tricluster_cli.model.joining import Joining
 from tricluster_cli.model.merges import Merges, merges_of_parts
@@ -77,6 +77,15 @@ class Grid:
     def probabilities(self, sources: Labels, destinations: Labels, contexts: Labels) -> Reals:
         """Of a pair of clusters and a context."""
         return (self.fitted(sources, destinations, contexts) + 1) / (int(self.counts.sum()) + math.prod(self.shape))
+
+    def context_tables(self) -> Iterator[tuple[int, Reals]]:
+        """Each context in turn, with `probabilities` for every source cluster (a row) and destination cluster."""
+        order = np.argsort(self.cells[:, 2], kind="stable")
+        whole = int(self.counts.sum()) + math.prod(self.shape)
+        for context, rows in enumerate(np.split(order, run_starts(self.cells[order, 2])[1:])):
+            table = np.full(self.shape[:2], 1 / whole)
+            table[self.cells[rows, 0], self.cells[rows, 1]] = (self.counts[rows] + 1) / whole
+            yield context, table
 
     def joining_costs(self, axis: int, vertices: Counts, far: Labels, contexts: Labels, counts: Counts) -> Reals:
         """What new vertices 0, 1, ... would add to the criterion in each cluster, up to a term that is their own.

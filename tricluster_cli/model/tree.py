@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.tree.blocks import Blocks
 from tricluster_cli.engine.tree.cells import pool_cells
 from tricluster_cli.model.arrays import Caps, Counts, Labels, Reals, Shape, pooled, run_starts
-from tricluster_cli.model.changes import ON_TIME, Changes, points_of
+from tricluster_cli.model.changes import ON_TIME, ROOT, Changes, points_of
 from tricluster_cli.model.grid import Grid
 from tricluster_cli.model.merges import Merges
 from tricluster_cli.model.shifts import Shift, strongest_shifts
@@ -108,6 +108,31 @@ class Tree:
         """Of a pair of clusters and a context."""
         pairs = self.timeless.probabilities(sources, destinations, np.zeros_like(contexts))
         return pairs * self.blocks.shares(*map(np.ascontiguousarray, (sources, destinations, self._leaves(contexts))))
+
+    def context_tables(self) -> Iterator[tuple[int, Reals]]:
+        """As for a grid, in no promised order. From the root down, each change divides the table that reaches it."""
+        (cells, edges), spans, contexts = self._leaf_cells, self.changes.skeleton().spans(), self.contexts
+        starts = np.searchsorted(cells[:, 2], spans)
+        below = {slot: change for change, slot in enumerate(self.changes.slot.tolist())}
+        waiting = [(ROOT, 0, next(self.timeless.context_tables())[1])]
+        while waiting:
+            slot, leaf, table = waiting.pop()
+            if (change := below.get(slot)) is None:
+                yield int(contexts[leaf]), table
+                continue
+            sources, destinations = (groups[change] for groups in self.changes.groups)
+            (first, middle, end), width = starts[change], int(destinations.max()) + 1
+            sides = [
+                np.bincount(
+                    sources[cells[rows, 0]] * width + destinations[cells[rows, 1]],
+                    edges[rows],
+                    (int(sources.max()) + 1) * width,
+                )
+                for rows in (slice(first, middle), slice(middle, end))
+            ]
+            for side, counts in enumerate(sides):
+                shares = ((counts + 1) / (sides[0] + sides[1] + 2)).reshape(-1, width)
+                waiting.append((2 * change + side, spans[change, side], table * shares[:, destinations][sources]))
 
     def fitted(self, sources: Labels, destinations: Labels, contexts: Labels) -> Reals:
         """The model's count in each cell. A tree keeps only the counts of its blocks, so this follows from them."""
