@@ -28,17 +28,19 @@ def test_it_prints_real_times_typical_members_and_contrasts(run, saved):
     assert shown.stdout.count("\n  lack") == 6
 
 
-def test_json_is_the_summary_file(run, saved):
-    assert run("show", saved[1], "--json").stdout == (saved[1] / "summary.json").read_text()
+def test_json_is_the_summary_file_with_the_findings(run, saved):
+    shown = json.loads(run("show", saved[1], "--json").stdout)
+    assert shown.pop("findings")["intervals"][-1]["start"] == "21:00:00"
+    assert shown == json.loads((saved[1] / "summary.json").read_text())
     assert json.loads(run("show", saved[1], "--json", "--max-intervals", 2).stdout)["shape"] == [5, 4, 2]
 
 
-def test_a_large_model_fits_two_screens_unless_all_is_asked_for(run, tmp_path):
+def test_a_large_model_is_cut_to_80_columns_and_a_few_screens_unless_all_is_asked_for(run, tmp_path):
     ids = [f"{number}{'駅' * 60}" for number in range(300)]
     planted_result(shape=(40, 30, 24), ids=ids, weight=1000).save(tmp_path)
     lines = run("show", tmp_path).stdout.splitlines()
-    assert len(lines) <= 80
-    assert max(len(line) + line.count("駅") for line in lines[:-1]) <= 120
+    assert len(lines) <= 90
+    assert max(len(line) + line.count("駅") for line in lines[:-1]) <= 80
     assert len(run("show", tmp_path, "--all").stdout.splitlines()) > 40 + 30 + 24
 
 

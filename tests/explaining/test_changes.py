@@ -16,6 +16,10 @@ from tricluster_cli.model.shifts import strongest_shifts
 NOBODY = VertexDetails()
 
 
+def numbers(pattern, text):
+    return [float(number.replace(",", "")) for number in re.findall(pattern, text)]
+
+
 @pytest.fixture(scope="module")
 def closed():
     return habits(clusters=30).filter((pl.col("source") != 7) | (pl.col("time") < 850))
@@ -27,8 +31,9 @@ def test_a_closure_is_dated_named_and_measured(closed):
     before, after = closed.filter(pl.col("time") < time), closed.filter(pl.col("time") >= time)
     own = before.filter(source=7).height
     assert strongest_changes(result, NOBODY)[0].sentence == (
-        f"At {time}, within 0 to 999, the share of edges from source 7 falls from {100 * own / before.height:.2g}% "
-        f"to 0% ({own:,} of {before.height:,}, then 0 of {after.height:,})."
+        f"At {time}, the share of edges from source 7 falls from {100 * own / before.height:.2g}% "
+        f"to 0% ({own:,} edges, then 0). "
+        f"Before: {before.height:,} edges, 0 to {before['time'].max()}. After: {after.height:,}, {time} to 999."
     )
     table = SideDetails().table.vstack(
         pl.DataFrame([("7", "Dock\x1b[2J", None, None, None)], SideDetails().table.schema, orient="row")
@@ -53,15 +58,20 @@ def test_the_counts_in_every_sentence_are_those_of_the_log(seed):
     findings = described_changes(result, NOBODY, range(result.changes.height))
     assert any(finding.shifts for finding in findings)
     for finding in findings:
+        sides = [slots[2 * finding.change], slots[2 * finding.change + 1]]
+        if not finding.claim.startswith("At "):
+            sides.sort(key=lambda side: log.count[side].sum())
         true = []
         for shift in finding.shifts:
             inside = np.all(
                 [np.isin(end, clusters) if clusters else end >= 0 for end, clusters in zip(ends, shift, strict=False)],
                 axis=0,
             )
-            sides = slots[2 * finding.change], slots[2 * finding.change + 1]
-            true += [(f"{log.count[side & inside].sum():,}", f"{log.count[side].sum():,}") for side in sides]
-        assert re.findall(r"(\d[\d,]*) of (\d+(?:,\d+)*)", finding.sentence) == true
+            true += [(log.count[side & inside].sum(), log.count[side].sum()) for side in sides]
+        assert numbers(r"(?:% \(|then )([\d,]*\d)", finding.claim) == [edges for edges, _ in true]
+        assert numbers(r"([\d.]+)%", finding.claim) == pytest.approx([100 * n / of for n, of in true], rel=0.05)
+        sizes = numbers(r"(?:Before:|After:|compares|with) ([\d,]*\d)", finding.basis)
+        assert sizes == [log.count[side].sum() for side in sides]
 
 
 def test_a_cluster_with_no_edge_in_the_stretch_is_not_named_and_the_rest_is_no_second_finding():

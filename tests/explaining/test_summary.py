@@ -15,7 +15,7 @@ def said(result, folder="out"):
 def test_a_plain_result_says_its_shape_and_what_to_run_next():
     text = said(planted_result(), "my trips")
     assert text.startswith("5 source clusters × 4 destination clusters × 6 intervals")
-    assert shlex.split(text.splitlines()[4], comments=True) == ["tricluster", "show", "my trips"]
+    assert shlex.split(text.splitlines()[5], comments=True) == ["tricluster", "show", "my trips"]
     assert "--" not in text
 
 

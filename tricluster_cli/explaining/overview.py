@@ -2,166 +2,173 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
-from rich.cells import cell_len, set_cell_size
 
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
-from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_contrasts
-from tricluster_cli.explaining.summary import change_lines
-from tricluster_cli.explaining.vertices.details import VertexDetails
-from tricluster_cli.explaining.words import clipped, printable
-from tricluster_cli.results import ResultData, interval_labels
+from tricluster_cli.explaining.clusters import LISTED_MEMBERS, UNSURE, Cluster, Member, is_unsure
+from tricluster_cli.explaining.contrasts import Contrast
+from tricluster_cli.explaining.layout import aligned, listed, paragraphs, room_after, with_text
+from tricluster_cli.explaining.listing import LISTED_PARTS, Listing, Partition
+from tricluster_cli.explaining.names import LONGEST_NAME
+from tricluster_cli.explaining.summary import advice_lines, change_sections, finding_lines, gain_lines
+from tricluster_cli.explaining.words import amount, clipped, counted, percent, printable, quoted, wrapped
 from tricluster_cli.results.time_labels import zone_note
 
-LISTED_PARTS = 12
-LISTED_CHANGES = 6
-_LISTED_MEMBERS = 12
-_EXCESSES, _LACKS = 4, 3
-_LONGEST_NAME = 48
-_NARROWEST_LIST = 16
+_ROOM_FOR_TWO_NAMES = 40
 
 
-@dataclass(frozen=True)
-class _Cluster:
-    number: int
-    size: int
-    edges: int
-    typical: list[str]
-
-    def members(self, width: int) -> str:
-        """Most typical first."""
-        return _listed(self.typical, self.size, width)
-
-
-def overview_lines(result: ResultData, details: VertexDetails, width: int, everything: bool) -> list[str]:
+def overview_lines(listing: Listing, folder: str | Path, width: int) -> list[str]:
     """Lines that are safe to print as they are."""
-    classes = [
-        line
-        for side, counts in make_ups(result, details).items()
-        for line in ("", *_class_section(side, counts, str(details.label), width, everything))
-    ]
-    if result.shape == (1, 1, 1):
-        return classes
-    labels = interval_labels(result)
-    sources = _clusters(details.sources.joined(result.sources))
-    destinations = _clusters(details.destinations.joined(result.destinations))
-    sections = [
-        change_lines(result, details, None if everything else LISTED_CHANGES, width),
-        _interval_section(result, labels, everything),
-        _cluster_section("Source", sources, width, everything),
-        _cluster_section("Destination", destinations, width, everything),
-    ]
-    for title, contrasts in (
-        ("Strongest excesses and lacks, against the clusters' sizes", pair_contrasts(result, _EXCESSES, _LACKS)),
-        (
-            "Strongest excesses and lacks in time, against the pair's usual share",
-            time_contrasts(result, _EXCESSES, _LACKS),
-        ),
-    ):
-        if contrasts:
-            sections.append([title, *_contrast_rows(contrasts, sources, destinations, labels, width)])
-    return [line for section in sections if section for line in ("", *section)] + classes
+    result, details = listing.result, listing.details
+    sections = [finding_lines(result, width), advice_lines(result, folder, details, width)]
+    if result.shape != (1, 1, 1):
+        sections += [
+            gain_lines(result, width),
+            *change_sections(result, listing.changes, width),
+            _context_section(listing, width),
+            _interval_section(listing, width),
+            *(_cluster_section(listing, partition, width) for partition in listing.partitions),
+            _contrast_section(", against the clusters' sizes", listing.pair_contrasts, listing, width),
+            _contrast_section(" in time, against the pair's usual share", listing.time_contrasts, listing, width),
+        ]
+    classes = list(make_ups(result, details).items())[: len(listing.partitions)]
+    for side, counts in classes:
+        title = f"{side.capitalize()} clusters" if len(listing.partitions) == 2 else "Clusters"
+        sections.append(_class_section(title, counts, listing, width))
+    if result.shape != (1, 1, 1) and not listing.is_whole:
+        simpler = f"  tricluster show {quoted(folder)} --max-cells 200"
+        sections.append(["--all lists every part. For a simpler model:", simpler])
+    return paragraphs(sections)
 
 
-def _clusters(vertices: pl.DataFrame) -> list[_Cluster]:
-    groups = (
-        vertices.sort("cluster", "typicality", "edges", "vertex", descending=[False, True, True, False])
-        .group_by("cluster", maintain_order=True)
-        .agg(pl.len(), pl.col("edges").sum(), pl.coalesce("name", "vertex").head(_LISTED_MEMBERS))
-    )
-    return [
-        _Cluster(number, size, edges, [clipped(printable(name), _LONGEST_NAME) for name in typical])
-        for number, size, edges, typical in groups.rows()
-    ]
-
-
-def _interval_section(result: ResultData, labels: list[str], everything: bool) -> list[str]:
-    total = result.summary["edges"]
+def _context_section(listing: Listing, width: int) -> list[str]:
+    if not listing.contexts:
+        return []
     rows = [
-        [str(number), f"{edges:,}", f"{edges / total:.1%}", label]
-        for number, (edges, label) in enumerate(zip(result.intervals["edges"], labels, strict=True))
+        [str(number), f"{edges:,}", percent(edges / listing.edges), printable(rule)]
+        for number, rule, edges in listing.contexts
     ]
-    if not everything and len(rows) > LISTED_PARTS:
-        rows[LISTED_PARTS // 2 : -LISTED_PARTS // 2] = [["…", "", "", f"{len(rows) - LISTED_PARTS:,} more"]]
-    cycle = result.summary["cycle"]
+    title = "Contexts" + _busiest_of(len(rows), listing.result.tables["contexts"].height)
+    return [title, *with_text([["#", "edges", "share", "rule"], *rows], ">>>", width)]
+
+
+def _interval_section(listing: Listing, width: int) -> list[str]:
+    if not listing.intervals:
+        return []
+    summary, left_out = listing.result.summary, len(listing.labels) - len(listing.intervals)
+    rows = [
+        [str(number), f"{edges:,}", percent(edges / listing.edges), "" if rate is None else amount(rate), label]
+        for number, label, edges, rate in listing.intervals
+    ]
+    if left_out:
+        rows.insert(len(rows) // 2, ["…", "", "", "", f"{left_out:,} more"])
+    title, cycle = "Intervals", summary["cycle"]
+    title += f" of the {cycle}{zone_note(summary)}, all {cycle}s added up" if cycle else zone_note(summary)
+    header = ["#", "edges", "share", f"per {listing.rate_unit}", "time"]
+    return [printable(title), *with_text([header, *rows], ">>>>", width)]
+
+
+def _cluster_section(listing: Listing, partition: Partition, width: int) -> list[str]:
+    side, clusters, shown, _ = partition
+    total, repeated = listing.result.summary["edges"], clusters[0].stability is not None
+    rows = [["#", "edges" if len(listing.partitions) == 2 else "edge ends", "share", "members"]]
+    rows[0] += ["stability"] * repeated
+    for cluster in shown:
+        rows.append([_number(cluster), f"{cluster.edges:,}", percent(cluster.edges / total), f"{cluster.vertices:,}"])
+        if cluster.stability is not None:  # rounded down, so that 0.50 is never unsure
+            rows[-1].append(f"{int(100 * cluster.stability + 1e-9) / 100:.2f}")
+    room = room_after(rows, width)
+    members = ["most typical", *(_members(cluster, room) for cluster in shown)]
     return [
-        (f"Intervals of the {cycle}" if cycle else "Intervals") + printable(zone_note(result.summary)),
-        *_aligned([["#", "edges", "share", "time"], *rows], ">>><"),
+        f"{side.cluster.capitalize()}s{_busiest_of(len(shown), len(clusters))}",
+        *aligned([[*row, text] for row, text in zip(rows, members, strict=True)], ">" * len(rows[0]) + "<"),
+        *(_about_stability(listing, partition, width) if repeated else ()),
     ]
 
 
-def _cluster_section(side: str, clusters: list[_Cluster], width: int, everything: bool) -> list[str]:
-    title, total = f"{side} clusters", sum(cluster.edges for cluster in clusters)
-    if not everything and len(clusters) > LISTED_PARTS:
-        title += f": the {LISTED_PARTS} busiest of {len(clusters):,}"
-        busiest = sorted(clusters, key=lambda cluster: -cluster.edges)[:LISTED_PARTS]
-        clusters = sorted(busiest, key=lambda cluster: cluster.number)
-    figures = [[str(one.number), f"{one.edges:,}", f"{one.edges / total:.1%}", f"{one.size:,}"] for one in clusters]
-    starts = _aligned([["#", "edges", "share", "members"], *figures], ">>>>")
-    room = max(width - len(starts[0]) - 2, _NARROWEST_LIST)
-    members = ["most typical", *(cluster.members(room) for cluster in clusters)]
-    return [title, *(f"{start}  {text}" for start, text in zip(starts, members, strict=True))]
-
-
-def _class_section(side: str, counts: pl.DataFrame, column: str, width: int, everything: bool) -> list[str]:
-    title = f"{side.capitalize()} clusters by {'column ' * column.isdecimal()}{printable(column)}"
-    clusters = counts.group_by("cluster", maintain_order=True).agg(
-        pl.len(), pl.sum("vertices").alias("size"), pl.col("label", "vertices").head(_LISTED_MEMBERS)
+def _about_stability(listing: Listing, partition: Partition, width: int) -> list[str]:
+    side, clusters, _, unsure = partition
+    vertices = sum(cluster.unsure_vertices or 0 for cluster in clusters)
+    if not vertices:
+        return wrapped(f"No {side.noun} is unsure: each has a stability of {UNSURE} or more.", width, "  ")
+    lines = wrapped(
+        f"? is unsure: other searches group it differently (stability under {UNSURE}). That holds for "
+        f"{sum(is_unsure(cluster.stability) for cluster in clusters):,} of {counted(len(clusters), 'cluster')} "
+        f"and {vertices:,} of {side.counted(side.vertices.height)}, the busiest first:",
+        width,
+        "  ",
     )
-    if not everything and clusters.height > LISTED_PARTS:
+    names = [printable(member.name) for member in unsure]
+    if listing.everything:
+        return lines + wrapped("; ".join(names), width, "  ")
+    return [*lines, f"  {listed(names, len(names) == vertices, width - 2)}"]
+
+
+def _contrast_section(against: str, contrasts: list[Contrast], listing: Listing, width: int) -> list[str]:
+    """A time that leaves no room for the clusters' names gets a line of its own."""
+    if not contrasts:
+        return []
+    rows = [["", "edges", "expected"], *([one.kind, f"{one.edges:,}", amount(one.expected)] for one in contrasts)]
+    times = [listing.labels[one.interval] for one in contrasts if one.interval is not None]
+    if times:
+        timed = [[*row, time] for row, time in zip(rows, ["time", *times], strict=True)]
+        if room_after(timed, width) >= _ROOM_FOR_TWO_NAMES:
+            rows, times = timed, []
+    room, alignment = room_after(rows, width) // 2 - 1, "<>><"[: len(rows[0])]
+    sources, destinations = listing.partitions[0].clusters, listing.partitions[-1].clusters
+
+    def named(cluster: Cluster) -> str:
+        return f"{_number(cluster)}: {_members(cluster, max(room - len(_number(cluster)) - 2, 2))}"
+
+    rows[0] += ["from cluster", "to cluster"] if len(listing.partitions) == 2 else ["between cluster", "and cluster"]
+    for row, one in zip(rows[1:], contrasts, strict=True):
+        row += [named(sources[one.source_cluster]), named(destinations[one.destination_cluster])]
+    header, *lines = aligned(rows, f"{alignment}<<")
+    if times:
+        indent = " " * min(header.index(rows[0][-2]), max(width - max(map(len, times)), 0))
+        lines = [line for pair in zip(lines, (indent + time for time in times), strict=True) for line in pair]
+    return [f"Strongest excesses and lacks{against}", header, *lines]
+
+
+def _class_section(title: str, counts: pl.DataFrame, listing: Listing, width: int) -> list[str]:
+    column = str(listing.details.label)
+    title += f" by {'column ' * column.isdecimal()}{printable(column)}"
+    clusters = counts.group_by("cluster", maintain_order=True).agg(
+        pl.len(), pl.sum("vertices").alias("size"), pl.col("label", "vertices").head(LISTED_MEMBERS)
+    )
+    if not listing.everything and clusters.height > LISTED_PARTS:
         title += f": the {LISTED_PARTS} largest of {clusters.height:,}"
         clusters = clusters.top_k(LISTED_PARTS, by=["size", "cluster"], reverse=[False, True]).sort("cluster")
-    rows = [["#", "with a class", "classes"]]
-    for number, classes, size, labels, members in clusters.rows():
-        parts = [
-            f"{clipped(printable(label), _LONGEST_NAME)} ×{count:,}"
-            for label, count in zip(labels, members, strict=True)
-        ]
-        rows.append([str(number), f"{size:,}", _listed(parts, classes, max(width - 25, _NARROWEST_LIST))])
-    return [title, *_aligned(rows, ">><"), *(f"  {line}" for line in agreement_in_words(agreement(counts)))]
+    rows = [["#", "with a class"], *([str(number), f"{size:,}"] for number, size in clusters["cluster", "size"].rows())]
+    room = room_after(rows, width)
+    rows[0].append("classes")
+    for row, (_, classes, _, labels, members) in zip(rows[1:], clusters.rows(), strict=True):
+        parts = [f"{_short(label)} ×{count:,}" for label, count in zip(labels, members, strict=True)]
+        row.append(listed(parts, len(parts) == classes, room))
+    notes = [line for text in agreement_in_words(agreement(counts)) for line in wrapped(text, width, "  ")]
+    return [title, *aligned(rows, ">><"), *notes]
 
 
-def _listed(names: list[str], total: int, width: int) -> str:
-    """As many as fit."""
-    comma = "; " if any("," in name for name in names) else ", "
-    for shown in range(len(names), 0, -1):
-        text = comma.join([*names[:shown], *["…"] * (shown < total)])
-        if cell_len(text) <= width:
-            return text
-    return clipped(text, width)
+def _busiest_of(shown: int, total: int) -> str:
+    return f": the {shown} busiest of {total:,}" if shown < total else ""
 
 
-def _contrast_rows(
-    contrasts: list[Contrast], sources: list[_Cluster], destinations: list[_Cluster], labels: list[str], width: int
-) -> list[str]:
-    timed = contrasts[0].interval is not None
-    figures = [
-        [
-            "excess" if one.edges > one.expected else "lack",
-            f"{one.edges:,}",
-            f"{one.expected:,.{0 if one.expected >= 10 else 1}f}",
-            *([] if one.interval is None else [labels[one.interval]]),
-        ]
-        for one in contrasts
-    ]
-    starts = _aligned([["", "edges", "expected", *["time"] * timed], *figures], "<>>" + "<" * timed)
-    room = max((width - max(map(len, starts))) // 2 - 2, _NARROWEST_LIST)
-
-    def named(cluster: _Cluster) -> str:
-        return f"{cluster.number}: {cluster.members(room - len(str(cluster.number)) - 2)}"
-
-    ends = [[named(sources[one.source_cluster]), named(destinations[one.destination_cluster])] for one in contrasts]
-    ends = [["from source cluster", "to destination cluster"], *ends]
-    return _aligned([[start[2:], *end] for start, end in zip(starts, ends, strict=True)], "<<<")
+def _number(cluster: Cluster) -> str:
+    return f"{cluster.cluster}{'?' * is_unsure(cluster.stability)}"
 
 
-def _aligned(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+def _members(cluster: Cluster, width: int) -> str:
+    """Most typical first."""
+    whole = sum(member.namesakes for member in cluster.typical) == cluster.vertices
+    return listed([*map(_member, cluster.typical)], whole, width)
 
-    def padded(text: str, width: int, side: str) -> str:
-        return text.rjust(width) if side == ">" else set_cell_size(text, width)
 
-    return ["".join(f"  {cell}" for cell in map(padded, row, widths, alignment)).rstrip() for row in rows]
+def _member(member: Member) -> str:
+    name = f"{_short(member.name)} ×{member.namesakes:,}" if member.namesakes > 1 else printable(member.name)
+    return name + "?" * is_unsure(member.stability)
+
+
+def _short(name: str) -> str:
+    return clipped(printable(name), LONGEST_NAME)

@@ -59,20 +59,26 @@ class Rules:
         )
 
     def on_axis(self, slot: int, axis: int) -> str:
+        return " ".join(filter(None, self._named(slot, axis)))
+
+    def condition(self, slot: int, axis: int) -> str:
+        """On a further axis, as part of a sentence: `on Sunday`, `in May`, `where duration is under 10 min`."""
+        name, values = self._named(slot, axis)
+        return f"where {name} is {values}" if name else f"{'on' if values.endswith('day') else 'in'} {values}"
+
+    def _named(self, slot: int, axis: int) -> tuple[str, str]:
+        """The axis, unless its values speak for themselves, and those values."""
         limits = self._limits(self._regions[slot], axis)
         if not isinstance(limits, tuple):
             return self._values(axis, limits)
         if axis == ON_TIME:
             start, end = self._times[limits[0]], self._times[self._count + limits[1] - 1]
-            return start if start == end else f"{start} to {end}"
-        low, high = (self._thresholds.get((axis, code)) for code in limits)
-        dated = self._axes[axis]["unit"] not in ("number", "seconds")
-        below = "before" if dated else "under"
+            return "", start if start == end else f"{start} to {end}"
+        name, (low, high) = self._axes[axis]["name"], (self._thresholds.get((axis, code)) for code in limits)
+        below, above = ("under", "more") if self._axes[axis]["unit"] in ("number", "seconds") else ("before", "later")
         if low and high:
-            return f"{self._axes[axis]['name']} from {low} to {below} {high}"
-        return f"{self._axes[axis]['name']} " + (
-            f"{low} or {'later' if dated else 'more'}" if low else f"{below} {high}"
-        )
+            return name, f"from {low} to {below} {high}"
+        return name, f"{low} or {above}" if low else f"{below} {high}"
 
     def threshold(self, change: int) -> str:
         """The first time or value on side 1."""
@@ -96,14 +102,14 @@ class Rules:
         code = (code - self._changes.opening) % self._count if axis == ON_TIME else code
         return {axis: (code, limits[1]) if side else (limits[0], code)}
 
-    def _values(self, axis: int, kept: Flags) -> str:
+    def _values(self, axis: int, kept: Flags) -> tuple[str, str]:
         scale, name = self._scales[axis - 1], self._axes[axis]["name"]
         for names in _CALENDAR:
             if len(scale) <= len(names) and {*scale} <= {*names}:
-                return _calendar(names, {*scale.filter(kept)})
+                return "", _calendar(names, {*scale.filter(kept)})
         if kept.sum() > _LISTED and kept.sum() > (~kept).sum():
-            return f"{name} other than {_listed(scale.filter(~kept))}"
-        return f"{name} {_listed(scale.filter(kept))}"
+            return name, f"other than {_listed(scale.filter(~kept))}"
+        return name, _listed(scale.filter(kept))
 
 
 def _listed(values: pl.Series) -> str:
