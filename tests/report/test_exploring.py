@@ -69,7 +69,8 @@ def test_the_numbers_are_those_of_coarsen_at_the_same_step(report, flights, airp
 
     views = [("", coarse.pairs)]
     if coarse.shape[2] > 1:
-        labels = [f"{interval}: {label}" for interval, label in enumerate(interval_labels(coarse))]
+        volumes = enumerate(zip(interval_labels(coarse), coarse.intervals["edges"], strict=True))
+        labels = [f"{interval}: {label} · {edges:,} edges" for interval, (label, edges) in volumes]
         assert report.texts("#interval option")[1:] == labels
         last = coarse.shape[2] - 1
         views.append((last, coarse.triclusters.filter(interval=last)))
@@ -107,14 +108,18 @@ def test_the_slider_keeps_its_length_as_it_moves(finest, flights):
     assert finest.page.locator("#slider").bounding_box()["width"] == length
 
 
-def test_the_ratio_colours_an_empty_pair_blue(finest, flights):
+def test_the_ratio_colours_an_empty_pair_blue_unless_it_is_an_airport_to_itself(finest, flights):
     finest.choose("#measure", "ratio")
     drawn = np.array(finest.traces("heat-map")[0]["z"])
     finest.choose("#measure", "information")
     edges = dense(flights.pairs, "edges", flights.shape)
     expected = np.outer(edges.sum(axis=1), edges.sum(axis=0)) / edges.sum()
-    assert (edges == 0).any()
-    np.testing.assert_allclose(drawn, np.clip(np.log((edges + 1) / (expected + 1)) / np.log(8), -1, 1), atol=1e-9)
+    wanted = np.clip(np.log((edges + 1) / (expected + 1)) / np.log(8), -1, 1)
+    alone = [table.filter(pl.len().over("cluster") == 1) for table in (flights.sources, flights.destinations)]
+    loops = alone[0].join(alone[1], on="vertex")
+    wanted[loops["cluster"], loops["cluster_right"]] = 0
+    assert 0 < loops.height < (edges == 0).sum()
+    np.testing.assert_allclose(drawn, wanted, atol=1e-9)
 
 
 def test_a_click_on_a_label_lists_that_cluster(finest, flights, airports):

@@ -87,7 +87,7 @@ def test_a_night_across_midnight_is_one_interval_at_both_ends_of_the_axis(open_r
 
     for clock in "05:00", "23:00":
         tooltip = report.point_at("timeline", f"2024-01-01 {clock}", 0.5, "yaxis4")
-        assert tooltip == "Interval 1: 22:00 to 05:58240 edges (33.3%)"
+        assert tooltip == "Interval 1: 22:00 to 05:58240 edges (33.3%), 30 per hour"
     assert report.traces("timeline")[0]["y"] == [30, 30, 30]  # edges an hour, in each of the three pieces
     bed = result.destinations.filter(vertex="bed")["cluster"].item()
     report.click_at("timeline", "2024-01-01 03:00", bed)

@@ -11,35 +11,40 @@ from tricluster_cli.explaining.advice import advice
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
 from tricluster_cli.explaining.summary import findings
 from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
-from tricluster_cli.model.arrays import AXES
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
+from tricluster_cli.report.cells import packed_cells
+from tricluster_cli.report.changes import tree_content
 from tricluster_cli.report.time_axis import time_axis
 from tricluster_cli.results import ResultData, schema, time_labels
+from tricluster_cli.results.hierarchy import STEP_AXES
 from tricluster_cli.results.time_coding import time_span
 from tricluster_cli.results.time_labels import clock_zone, zone_note
 
 _READABLE_CLUSTERS = 20
 _READABLE_INTERVALS = 48
-# The page may open this much finer if that keeps it from losing a whole axis, which is often time.
+# The page may open this much finer if that keeps it from losing a whole axis, or its strongest change.
 _STRETCH = 1.6
 
 
 def page_content(result: ResultData, details: VertexDetails, folder: str | Path) -> dict[str, Any]:
     summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
     shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
-    cells = result.triclusters.select("interval", "edges", source="source_cluster", destination="destination_cluster")
+    tree = tree_content(result, details)
     return {
         "overview": " ".join(findings(result)),
-        "notice": " ".join(advice(result, folder, details)),
+        "advice": advice(result, folder, details),
         "facts": _facts(result) + _class_facts(result, details),
         "edges": summary["edges"],
         "shape": result.shape,
         "nullCriterion": summary["null_criterion"],
-        "cells": cells.to_dict(as_series=False),
+        "cells": packed_cells(result.triclusters, "interval", result.shape[1]),
+        "tree": tree,
+        "onePartition": bool(summary.get("one_partition")),
+        "classColumn": details.label,
         "vertices": [_vertices(result.sources, details.sources), _vertices(result.destinations, details.destinations)],
         "time": time_axis(result),
         "merges": {
-            "axis": [AXES.index(axis) for axis in hierarchy["axis"]],
+            "axis": [STEP_AXES.index(axis) for axis in hierarchy["axis"]],
             **hierarchy.select("left", "right", "merged").to_dict(as_series=False),
         },
         # One entry more than there are merges: step 0 is the result itself.
@@ -47,7 +52,7 @@ def page_content(result: ResultData, details: VertexDetails, folder: str | Path)
             "shape": shapes,
             **{measure: [summary[measure], *hierarchy[measure]] for measure in ("informativity", "criterion")},
         },
-        "openingStep": opening_step(shapes),
+        "openingStep": opening_step(shapes, tree["changes"][tree["ranking"][0]]["removedAt"] if tree else 0),
         "trace": {
             **trace.select("seconds", "stage", "criterion", bestCriterion="best_criterion").to_dict(as_series=False),
             "shape": trace.select(schema.SHAPE_COLUMNS).rows(),
@@ -55,8 +60,8 @@ def page_content(result: ResultData, details: VertexDetails, folder: str | Path)
     }
 
 
-def opening_step(shapes: list[tuple[int, int, int]]) -> int:
-    """The finest step at which every cluster has room for its label."""
+def opening_step(shapes: list[tuple[int, int, int]], strongest_removed: int = 0) -> int:
+    """The finest step at which every cluster has room for its label. It keeps the strongest change if it can."""
 
     def first_within(stretch: float) -> int:
         return next(
@@ -66,13 +71,13 @@ def opening_step(shapes: list[tuple[int, int, int]]) -> int:
         )
 
     candidates = range(first_within(1), first_within(_STRETCH) - 1, -1)
-    return min(candidates, key=lambda step: shapes[step].count(1))
+    return min(candidates, key=lambda step: (shapes[step].count(1), step >= strongest_removed))
 
 
 def _vertices(table: pl.DataFrame, details: SideDetails) -> dict[str, list[Any]]:
     """Most typical first. A column that the details do not fill is left out."""
     table = table.sort("typicality", "edges", "vertex", descending=[True, True, False])
-    table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2))
+    table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2), pl.col("^stability$").round(6))
     placed = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
     table = details.joined(table).with_columns(
         pl.when(placed).then(pl.col("latitude", "longitude").round(5)).name.keep()
@@ -106,10 +111,13 @@ def _facts(result: ResultData) -> list[tuple[str, str]]:
 
 def _class_facts(result: ResultData, details: VertexDetails) -> list[tuple[str, str]]:
     """Of the result itself, whatever step the page shows."""
-    return [
+    facts = [
         (f"Fitted {side} clusters by {details.label}", " ".join(agreement_in_words(agreement(counts))))
         for side, counts in make_ups(result, details).items()
     ]
+    if result.summary.get("one_partition") and len({words for _, words in facts}) == 1:
+        return [(f"Fitted clusters by {details.label}", facts[0][1])]
+    return facts
 
 
 def _inputs(inputs: list[Any], most: int = 3) -> str:

@@ -17,7 +17,12 @@ from tricluster_cli.report.content import page_content
 from tricluster_cli.results import ResultData
 
 # They share one scope, in this order.
-_SCRIPTS = ("text", "model", "charts", "heat_map", "timeline", "maps", "curves", "panels", "search", "page")
+_SCRIPTS = (
+    *("text", "counts", "partition", "model", "change"),
+    *("charts", "shades", "picture", "time_frame", "atlas"),
+    *("heat_map", "timeline", "maps", "curves", "change_chart", "change_heat_map"),
+    *("panels", "members", "findings", "change_list", "contexts", "search", "selection", "page"),
+)
 
 
 def plotly_script() -> str:

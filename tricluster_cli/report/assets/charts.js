@@ -1,16 +1,15 @@
-// What all charts share: the look, the red and blue scale, tooltips and clicks.
+// What all charts share: the look, labels, tooltips and clicks.
 
 const INK = "#1d2530";
 const MUTED = "#5b6675";
 const GRID = "#e8ecf0";
 const ACCENT = "#0f766e";
-const LACK_TO_EXCESS = ["#2166ac", "#67a9cf", "#d1e5f0", "#fafafa", "#fddbc7", "#ef8a62", "#b2182b"];
-const SHADES = LACK_TO_EXCESS.map((colour, index) => [index / (LACK_TO_EXCESS.length - 1), colour]);
-const HEAT = { type: "heatmap", zmin: -1, zmax: 1, colorscale: SHADES, showscale: false, hoverinfo: "none" };
 const TREE = { mode: "lines", line: { color: "#8793a1", width: 1 }, hoverinfo: "skip" };
 const PLAIN_AXIS = { showgrid: false, zeroline: false, ticks: "" };
 const HIDDEN_AXIS = { visible: false, fixedrange: true };
-const DEEPEST_RATIO = 8;
+// Left to itself, plotly writes 1.2B and 400µ.
+const IN_FULL = { exponentformat: "none", separatethousands: true };
+const axisTitle = (text) => ({ text, font: { size: 11.5, color: MUTED } });
 
 /**
  * Draws or redraws a chart. `describe(point)` gives the lines of a tooltip and `choose(point)` takes a click.
@@ -31,7 +30,7 @@ function draw(id, traces, layout, { describe, choose, toolbar = true } = {}) {
       displaylogo: false,
       showTips: false,
       displayModeBar: toolbar && "hover",
-      modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "resetScale2d", "toImage"]],
+      modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "resetScale2d", SAVE_PICTURE]],
     },
   );
   if (isNew) {
@@ -53,50 +52,46 @@ function showTooltip(lines, pointer) {
   tooltip.style.top = beside(pointer.clientY, offsetHeight, innerHeight);
 }
 
-/** Turns rows of traffic into shades from -1 (lack) to 1 (excess), and writes the legend that explains them. */
-function shade(rows, measure, legendId) {
-  let shadeOf, ends;
-  let note = "";
-  if (measure === "ratio") {
-    // The added edge keeps a cell with next to no traffic pale.
-    const depth = ({ edges, expected }) => Math.log((edges + 1) / (expected + 1)) / Math.log(DEEPEST_RATIO);
-    shadeOf = (traffic) => Math.max(-1, Math.min(1, depth(traffic)));
-    ends = [`1/${DEEPEST_RATIO} of expected`, `${DEEPEST_RATIO} times expected`];
-  } else {
-    // A lack's term is always small beside the largest excess, so blue has its own end, and both a square root.
-    const terms = rows.flat().map(({ information }) => information);
-    const excess = terms.reduce((most, term) => Math.max(most, term), 0);
-    const lack = terms.reduce((most, term) => Math.max(most, -term), excess / 4);
-    shadeOf = ({ information: term }) => (term > 0 ? Math.sqrt(term / excess) : -Math.sqrt(-term / lack));
-    ends = lack > 1e-12 ? [`−${rough(lack)} nats`, `+${rough(excess)} nats`] : null;
-    if (rows.flat().some(({ edges, expected }) => edges === 0 && expected >= 1)) note = "· no edge counts as 0 (white)";
-  }
-  const ramp = element("span", { className: "ramp" });
-  ramp.style.background = `linear-gradient(to right, ${LACK_TO_EXCESS})`;
-  const word = (name) => element("strong", { className: name }, name);
-  byId(legendId).replaceChildren(...(ends ? [word("lack"), ends[0], ramp, ends[1], word("excess"), note] : []));
-  return rows.map((row) => row.map(ends ? shadeOf : () => 0));
+/** "3% of the edges (30 of 1,000)" on each side of a change. */
+function sharesAtChange(change, edgesOn) {
+  return change.slices.map((slice) => {
+    const edges = edgesOn(slice);
+    return `${slice.title}: ${share(edges, slice.edges)} of the edges (${whole(edges)} of ${whole(slice.edges)})`;
+  });
 }
 
-function describeTraffic(model, traffic) {
-  return [
-    `From ${model.clusterLabel(SOURCE, traffic.source)}`,
-    `to ${model.clusterLabel(DESTINATION, traffic.destination)}`,
-    ...(traffic.interval === null ? [] : [model.intervalLabel(traffic.interval)]),
-    element("strong", {}, comparison(traffic)),
-    `Mutual information: ${rough(traffic.information)} nats`,
+/** The lines that set a pair's edges against what they are compared with. */
+function trafficInWords(traffic) {
+  const { table, source, destination, slice, edges } = traffic;
+  if (slice?.kind === "side") return sharesAtChange(table, (side) => table.traffic(source, destination, side).edges);
+  if (traffic.trivial) return ["One vertex to itself: no edge."];
+  const className = edges > traffic.expected ? "excess" : edges < traffic.expected ? "lack" : "";
+  const lines = [element("strong", { className }, comparison(traffic))];
+  if (!slice) return lines;
+  const overall = share(table.traffic(source, destination, null).edges, table.edges);
+  const here = `${share(edges, slice.edges)} of this ${slice.kind}'s ${counted(slice.edges, "edge")}`;
+  return [...lines, `${here}, against ${overall} of all edges`];
+}
+
+function describeTraffic(traffic) {
+  const { table, slice } = traffic;
+  const ends = [
+    `From ${table.sides[SOURCE].label(traffic.source)}`,
+    `to ${table.sides[DESTINATION].label(traffic.destination)}`,
   ];
+  if (slice?.kind === "side") return [...ends, ...trafficInWords(traffic)];
+  const information = `Mutual information: ${nats(traffic.information)}`;
+  return [...ends, ...(slice ? [slice.label] : []), ...trafficInWords(traffic), information];
 }
 
-/** Ticks for as many clusters as fit in `pixels`. The selected one always has its label, in bold. */
-function clusterTicks(model, side, selected, pixels, length) {
-  const stride = Math.ceil((13 * model.shape[side]) / pixels);
-  const isShown = (cluster) =>
-    cluster === selected || (cluster % stride === 0 && Math.abs(cluster - selected) >= stride);
-  const tickvals = indices(model.shape[side]).filter(isShown);
-  const ticktext = tickvals.map((cluster) => {
-    const label = plotText(model.clusterLabel(side, cluster, length));
-    return cluster === selected ? `<b>${label}</b>` : label;
+/** Ticks for as many parts as fit in `pixels`. The selected one always has its label, in bold. */
+function partTicks(partition, selected, pixels, length) {
+  const stride = Math.ceil((13 * partition.size) / pixels);
+  const isShown = (part) => part === selected || (part % stride === 0 && Math.abs(part - selected) >= stride);
+  const tickvals = indices(partition.size).filter(isShown);
+  const ticktext = tickvals.map((part) => {
+    const label = plotText(partition.label(part, length));
+    return part === selected ? `<b>${label}</b>` : label;
   });
   return { ...PLAIN_AXIS, tickmode: "array", tickvals, ticktext, ticklabelstandoff: 4 };
 }

@@ -32,7 +32,7 @@ function drawTrace({ model }) {
   const gains = (criteria) => criteria.map((criterion) => nullCriterion - criterion);
   const best = gains(trace.bestCriterion);
   const top = best.reduce((most, gain) => Math.max(most, gain), 1);
-  const axis = (text) => ({ title: { text, font: { size: 12, color: MUTED } }, gridcolor: GRID, zerolinecolor: GRID });
+  const axis = (text) => ({ ...IN_FULL, title: axisTitle(text), gridcolor: GRID, zerolinecolor: GRID });
   draw(
     "trace",
     [
@@ -44,7 +44,7 @@ function drawTrace({ model }) {
       showlegend: true,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       xaxis: { ...axis("seconds since the command started"), rangemode: "tozero" },
-      yaxis: { ...axis("gain"), range: [-0.05 * top, 1.08 * top] },
+      yaxis: { ...axis("gain"), automargin: true, range: [-0.05 * top, 1.08 * top] },
     },
     {
       describe: ({ pointNumber: step }) => [

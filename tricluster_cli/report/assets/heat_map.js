@@ -2,32 +2,34 @@
 
 const TREE_PIXELS = 56;
 
-function explainHeatMap({ model, interval }) {
-  const overall = interval === null;
-  byId("heat-title").textContent = `Who goes where${overall ? "" : `, ${model.intervalLabel(interval)}`}`;
-  let help = overall
-    ? "Red pairs have more edges than the sizes of the two clusters would give, blue pairs fewer."
-    : "Red pairs are busier in this interval than their own total and the interval's would give, blue pairs quieter.";
-  if (overall && Math.min(model.shape[SOURCE], model.shape[DESTINATION]) === 1) {
-    help = "With a single cluster on one side, every pair has just the edges expected.";
-    if (model.shape[TIME] > 1) help += " Choose an interval to see how they differ in time.";
+function explainHeatMap({ model, slice }) {
+  byId("heat-title").textContent = `Who goes where${slice ? `, ${slice.label}` : ""}`;
+  let meaning = "Red pairs have more edges than the sizes of the two clusters would give, blue pairs fewer.";
+  if (slice) {
+    meaning =
+      `This ${slice.kind} has ${volume(model, slice)}. Red pairs have a larger share of them than of all edges, ` +
+      "blue pairs a smaller one.";
+  } else if (Math.min(model.shape[SOURCE], model.shape[DESTINATION]) === 1) {
+    meaning = "With a single cluster on one side, every pair has just the edges expected.";
+    if (model.shape[TIME] > 1) meaning += " Choose an interval to see how they differ in time.";
   }
-  byId("heat-help").textContent =
-    `${help} Click a cell or a label for the members. The trees join alike clusters first.`;
+  meaning += ` The trees join alike clusters first.${unsureNote(model)}`;
+  explain("heat-help", meaning, "Click a cell or a label for the members.");
 }
 
 function drawHeatMap(view) {
-  const { model, source, destination, interval } = view;
+  if (view.change) return drawChangeHeatMap(view);
+  const { model, source, destination, slice } = view;
   const [rows, columns] = model.shape;
   explainHeatMap(view);
-  const traffic = indices(rows).map((row) => indices(columns).map((column) => model.traffic(row, column, interval)));
+  const traffic = indices(rows).map((row) => indices(columns).map((column) => model.traffic(row, column, slice)));
 
   const width = byId("heat-map").clientWidth;
   const cellsHeight = clamp(36 * rows, 120, 440);
-  const rowTicks = clusterTicks(model, SOURCE, source, cellsHeight, width > 700 ? 30 : 12);
+  const rowTicks = partTicks(model.sides[SOURCE], source, cellsHeight, width > 700 ? 30 : 12);
   const left = 22 + tickRoom(rowTicks);
   const plotWidth = Math.max(width - left - 4, 2 * TREE_PIXELS);
-  const columnTicks = clusterTicks(model, DESTINATION, destination, 0.72 * (plotWidth - TREE_PIXELS), 22);
+  const columnTicks = partTicks(model.sides[DESTINATION], destination, 0.72 * (plotWidth - TREE_PIXELS), 22);
   const bottom = 30 + 0.72 * tickRoom(columnTicks);
   const [xSplit, ySplit] = [1 - TREE_PIXELS / plotWidth, cellsHeight / (cellsHeight + TREE_PIXELS)];
   const height = cellsHeight + TREE_PIXELS + bottom + 6;
@@ -71,14 +73,14 @@ function drawHeatMap(view) {
       ],
     },
     {
-      describe: ({ x, y }) => describeTraffic(model, traffic[y][x]),
+      describe: ({ x, y }) => describeTraffic(traffic[y][x]),
       choose: ({ x, y }) => view.select({ source: y, destination: x }),
     },
   );
 }
 
-/** plotly has no event for a click on a tick, but each of ours starts with its cluster's code. */
+/** plotly has no event for a click on a tick, but each of ours starts with its part's code. */
 function clickedLabel({ target }) {
-  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])(\d+):/);
+  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])G?(\d+)\??:/);
   return code ? { [SIDE_NAMES["SD".indexOf(code[1])]]: Number(code[2]) } : null;
 }

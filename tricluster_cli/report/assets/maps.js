@@ -1,8 +1,6 @@
-// The paper's two maps: the clusters, and where one source cluster's edges go. Plain longitude and latitude.
+// The paper's two maps: the clusters, and where one source cluster's edges go. At a change, the same of its groups.
 
-// Beyond this, SVG markers make the slider crawl, and WebGL is not everywhere.
-const MOST_MARKERS = 2500;
-const MOST_LANDMARKS = 10;
+const MOST_IN_LEGEND = 20;
 const CLUSTER_COLOURS = [
   "#4269d0",
   "#e69f00",
@@ -17,159 +15,87 @@ const CLUSTER_COLOURS = [
   "#b5bd00",
 ];
 // With 11 colours, 5 symbols give 55 different markers.
-const CLUSTER_SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down"];
+const CLUSTER_SYMBOLS = { circle: "●", square: "■", diamond: "◆", "triangle-up": "▲", "triangle-down": "▼" };
 
-/** What is the same at every step: which vertices are drawn, how large, and the opening frame. Null without places. */
-function buildAtlas({ vertices }) {
-  const located = vertices.map((table) =>
-    indices(table.id.length).filter((v) => (table.latitude?.[v] ?? null) !== null),
-  );
-  if (!located.some((list) => list.length)) return null;
-  const drawn = SIDES.map((side) => {
-    const { edges } = vertices[side];
-    return located[side].toSorted((one, other) => edges[other] - edges[one]).slice(0, MOST_MARKERS);
-  });
-  const all = (column) => SIDES.flatMap((side) => drawn[side].map((vertex) => vertices[side][column][vertex]));
-  const west = westernEdge(all("longitude"));
-  const eastward = (longitude) => (longitude < west ? longitude + 360 : longitude);
-  const [x, y] = [bulkRange(all("longitude").map(eastward)), bulkRange(all("latitude"))];
-  const place = (side, list) => ({
-    x: list.map((vertex) => eastward(vertices[side].longitude[vertex])),
-    y: list.map((vertex) => vertices[side].latitude[vertex]),
-  });
-  const notes = SIDES.map((side) => {
-    const at = place(side, drawn[side]);
-    const outside = at.x.filter((east, i) => east < x[0] || east > x[1] || at.y[i] < y[0] || at.y[i] > y[1]).length;
-    const unplaced = vertices[side].id.length - located[side].length;
-    return [
-      located[side].length > MOST_MARKERS ? ` Only the ${whole(MOST_MARKERS)} busiest vertices are drawn.` : "",
-      unplaced ? ` No coordinates for ${counted(unplaced, "vertex", "vertices")}.` : "",
-      outside ? ` Double-click to take in ${whole(outside)} far away.` : "",
-    ].join("");
-  });
-  const sizes = SIDES.map((side) => {
-    const { edges } = vertices[side];
-    const largest = clamp(300 / Math.sqrt(drawn[side].length), 8, 22);
-    return (vertex) => largest * (0.5 + 0.5 * Math.sqrt(edges[vertex] / edges[drawn[side][0]]));
-  });
-  return { drawn, place, notes, sizes, x, y };
-}
-
-/** The longitude just east of the widest empty stretch, so that places on both sides of 180° stay together. */
-function westernEdge(longitudes) {
-  const sorted = longitudes.toSorted((one, other) => one - other);
-  const gaps = sorted.map((longitude, index) => longitude - (index ? sorted[index - 1] : sorted.at(-1) - 360));
-  return sorted[gaps.indexOf(Math.max(...gaps))];
-}
-
-/** The range of the values, less those so far out that the rest would shrink to a corner. */
-function bulkRange(values) {
-  const sorted = values.toSorted((one, other) => one - other);
-  const tail = Math.floor(sorted.length / 8);
-  const [low, high] = [sorted[tail], sorted.at(-1 - tail)];
-  const near = sorted.filter((value) => value >= low - 0.7 * (high - low) && value <= high + 0.7 * (high - low));
-  const padding = 0.06 * (near.at(-1) - near[0]) || 0.01;
-  return [near[0] - padding, near.at(-1) + padding];
-}
-
-function mapLayout({ x, y }) {
-  const axis = { gridcolor: GRID, zeroline: false, ticksuffix: "°", tickfont: { color: MUTED }, nticks: 7 };
-  // A degree of longitude is shorter than one of latitude by the cosine of the latitude.
-  const scaleratio = 1 / Math.max(0.05, Math.cos(((y[0] + y[1]) * Math.PI) / 360));
-  return {
-    margin: { l: 48, r: 4, t: 6, b: 24 },
-    uirevision: "map",
-    xaxis: { ...axis, range: [...x] },
-    yaxis: { ...axis, range: [...y], scaleanchor: "x", scaleratio },
-  };
-}
-
-function markers(atlas, side, list, marker) {
-  const size = list.map(atlas.sizes[side]);
-  const points = { mode: "markers", hoverinfo: "none", meta: side, customdata: list, ...atlas.place(side, list) };
-  return { ...points, marker: { size, opacity: 1, ...marker } };
-}
-
-/** Names the vertex that the search box found. */
-function foundLabel({ model, found }, atlas, side) {
-  const vertices = model.data.vertices[side];
-  if ((vertices.latitude?.[found[side]] ?? null) === null) return [];
-  const { x, y } = atlas.place(side, [found[side]]);
-  const text = plotText(shorten(vertexName(vertices, found[side]), 40));
-  return [{ x: x[0], y: y[0], text, bgcolor: "#fff1b8", arrowhead: 0, arrowwidth: 1, ax: 0, ay: -30 }];
-}
-
-/** Without a base map, the names of some busy vertices, well apart, tell the reader where things are. */
-function landmarks({ model, found }, atlas, side) {
-  const { x, y } = atlas.place(side, atlas.drawn[side]);
-  const [width, height] = [atlas.x[1] - atlas.x[0], atlas.y[1] - atlas.y[0]];
-  const chosen = [];
-  for (let index = 0; index < x.length && chosen.length < MOST_LANDMARKS; index++) {
-    const isNear = (other) => Math.abs(x[index] - x[other]) < width / 4 && Math.abs(y[index] - y[other]) < height / 8;
-    if (!chosen.some(isNear)) chosen.push(index);
-  }
-  const name = (index) => plotText(shorten(vertexName(model.data.vertices[side], atlas.drawn[side][index]), 22));
-  return {
-    mode: "text",
-    x: chosen.map((index) => x[index]),
-    y: chosen.map((index) => y[index]),
-    text: chosen.map((index) => (atlas.drawn[side][index] === found[side] ? "" : `${name(index)}<br> `)),
-    textposition: "top center",
-    textfont: { size: 10.5, color: INK },
-    cliponaxis: false,
-    hoverinfo: "skip",
-  };
-}
-
-function mapHandlers(view) {
-  const { model } = view;
+/** `describePart(side, part)` gives the lines under a vertex's name. */
+function mapHandlers({ table, select }, describePart) {
   return {
     describe: ({ data: { meta: side }, customdata: vertex }) => {
-      const cluster = model.clusterOf(side, vertex);
-      const name = element("strong", {}, vertexName(model.data.vertices[side], vertex));
-      if (side === SOURCE) return [name, `in ${model.clusterLabel(side, cluster)}`];
-      return [name, ...describeTraffic(model, model.traffic(view.source, cluster, view.interval))];
+      const partition = table.sides[side];
+      const name = element("strong", {}, vertexName(partition.vertices, vertex));
+      return [name, ...describePart(side, partition.ofVertex(vertex))];
     },
     choose: ({ data: { meta: side }, customdata }) =>
-      view.select({ [SIDE_NAMES[side]]: model.clusterOf(side, customdata) }),
+      select({ [SIDE_NAMES[side]]: table.sides[side].ofVertex(customdata) }),
   };
 }
 
+const shadedMarkers = (color) => ({ color, colorscale: SHADES, cmin: -1, cmax: 1 });
+const clusterColour = (cluster) => CLUSTER_COLOURS[cluster % CLUSTER_COLOURS.length];
+const clusterSymbol = (cluster) => Object.keys(CLUSTER_SYMBOLS)[cluster % Object.keys(CLUSTER_SYMBOLS).length];
+
+/** The markers of the busiest clusters that are on the map. */
+function showClusterLegend(partition, drawn) {
+  const clusters = [...new Set(drawn)].sort((one, other) => partition.edges[other] - partition.edges[one]);
+  const listed = clusters.slice(0, MOST_IN_LEGEND).sort((one, other) => one - other);
+  const keys = listed.map((cluster) =>
+    legendKey(CLUSTER_SYMBOLS[clusterSymbol(cluster)], clusterColour(cluster), partition.label(cluster, 14)),
+  );
+  const others = clusters.length - listed.length;
+  showLegend("cluster-legend", [...keys, others ? `and ${counted(others, "quieter cluster")}` : ""]);
+}
+
+/** The clusters of one side or, at a change, its groups, coloured by how their share of the edges differs. */
 function drawClusterMap(view, atlas) {
-  const { model, mapSide: side } = view;
+  const { table, change, slice, mapSide: side } = view;
+  const partition = table.sides[side];
   const selected = view[SIDE_NAMES[side]];
-  const clusters = atlas.drawn[side].map((vertex) => model.clusterOf(side, vertex));
-  const help = `One marker for each cluster, with ${clusterCode(side, selected)} outlined. Larger is busier. Click to select.`;
-  byId("cluster-map-help").textContent = help + atlas.notes[side];
+  const parts = atlas.drawn[side].map((vertex) => partition.ofVertex(vertex));
+  const outlined = `${partition.code(selected)} is outlined. A larger marker has more edges in the whole log.`;
+  let marker, meaning;
+  if (change) {
+    const totals = indices(partition.size).map((group) => change.groupTraffic(side, group, slice));
+    const [shades] = shade([totals], view.measure, "cluster-legend");
+    marker = shadedMarkers(parts.map((group) => shades[group]));
+    meaning = `Each vertex has its group's colour: red for a larger share of the edges ${change.against(slice)}.`;
+  } else {
+    showClusterLegend(partition, parts);
+    marker = { color: parts.map(clusterColour), symbol: parts.map(clusterSymbol) };
+    meaning = "One kind of marker for each cluster.";
+  }
+  byId("cluster-map-subject").textContent = change ? "groups are" : "clusters are";
+  explain("cluster-map-help", `${meaning} ${outlined}${atlas.notes[side]}`, `Click to select.${atlas.tips[side]}`);
   const trace = markers(atlas, side, atlas.drawn[side], {
-    color: clusters.map((cluster) => CLUSTER_COLOURS[cluster % CLUSTER_COLOURS.length]),
-    symbol: clusters.map((cluster) => CLUSTER_SYMBOLS[cluster % CLUSTER_SYMBOLS.length]),
+    ...marker,
     line: {
-      color: clusters.map((cluster) => (cluster === selected ? INK : "white")),
-      width: clusters.map((cluster) => (cluster === selected ? 1.3 : 0.5)),
+      color: parts.map((part) => (part === selected ? INK : change ? "#8793a1" : "white")),
+      width: parts.map((part) => (part === selected ? 1.3 : 0.5)),
     },
   });
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, side) };
-  draw("cluster-map", [trace, landmarks(view, atlas, side)], layout, mapHandlers(view));
+  const describePart = (_, part) => [
+    `in ${partition.label(part)}`,
+    ...(change ? sharesAtChange(change, (each) => change.groupTraffic(side, part, each).edges) : []),
+  ];
+  draw("cluster-map", [trace, landmarks(view, atlas, side)], layout, mapHandlers(view, describePart));
 }
 
 function drawFlowMap(view, atlas) {
-  const { model, source, interval } = view;
-  const when = interval === null ? "" : `, ${model.intervalLabel(interval)}`;
-  byId("flow-map-title").textContent = `Where edges go from ${model.clusterLabel(SOURCE, source, 30)}${when}`;
-  byId("flow-map-help").textContent =
-    `Stars are its members. A destination is red if its cluster gets more from them than expected, blue if fewer.${atlas.notes[DESTINATION]}`;
-  const row = indices(model.shape[DESTINATION]).map((destination) => model.traffic(source, destination, interval));
+  const { table, change, source, slice } = view;
+  const [sources, targets] = table.sides;
+  byId("flow-map-title").textContent = `Where edges go from ${sources.label(source, 30)}${slice ? `, ${slice.label}` : ""}`;
+  let red = "its cluster gets more from them than expected, blue if fewer";
+  if (change) red = `edges from them to its group have a larger share ${change.against(slice)}`;
+  else if (slice) red = `edges from them to its cluster have a larger share in this ${slice.kind} than overall`;
+  const meaning = `Stars are its members. A destination is red if ${red}.${atlas.notes[DESTINATION]}`;
+  explain("flow-map-help", meaning, atlas.tips[DESTINATION]);
+  const row = indices(targets.size).map((destination) => table.traffic(source, destination, slice));
   const [shades] = shade([row], view.measure, "flow-legend");
   const destinations = markers(atlas, DESTINATION, atlas.drawn[DESTINATION], {
-    color: atlas.drawn[DESTINATION].map((vertex) => shades[model.clusterOf(DESTINATION, vertex)]),
-    colorscale: SHADES,
-    cmin: -1,
-    cmax: 1,
+    ...shadedMarkers(atlas.drawn[DESTINATION].map((vertex) => shades[targets.ofVertex(vertex)])),
     line: { color: "#8793a1", width: 0.5 },
   });
-  const { latitude } = model.data.vertices[SOURCE];
-  const members = model.members[SOURCE][source].filter((vertex) => (latitude?.[vertex] ?? null) !== null);
+  const members = sources.members[source].filter((vertex) => (sources.vertices.latitude?.[vertex] ?? null) !== null);
   // Open stars, because a member is often a destination too and its colour must show through.
   const stars = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), {
     symbol: "star-open",
@@ -179,5 +105,5 @@ function drawFlowMap(view, atlas) {
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, DESTINATION) };
   stars.marker.size = stars.marker.size.map((size) => 1.4 * size);
   const traces = [destinations, { ...stars, hoverinfo: "skip" }, landmarks(view, atlas, DESTINATION)];
-  draw("flow-map", traces, layout, mapHandlers(view));
+  draw("flow-map", traces, layout, mapHandlers(view, (_, part) => describeTraffic(row[part])));
 }

@@ -1,17 +1,6 @@
 // The model at any step of the hierarchy, added up from the result's triclusters. Parts are numbered as
 // `tricluster coarsen` numbers them. A "leaf" is a part of the result itself, at step 0.
 
-const SOURCE = 0;
-const DESTINATION = 1;
-const TIME = 2;
-const SIDES = [SOURCE, DESTINATION];
-const SIDE_NAMES = ["source", "destination"];
-const NAMED_MEMBERS = 4;
-
-function vertexName(vertices, vertex) {
-  return visible(vertices.name?.[vertex] ?? vertices.id[vertex]);
-}
-
 /** The parts of one axis after `step` merges. Each is a run of leaves, which on a cycle may wrap. */
 function partsAt(data, axis, step) {
   const leaves = data.shape[axis];
@@ -30,115 +19,68 @@ function partsAt(data, axis, step) {
     for (let leaf = first; leaf !== last; leaf = (leaf + 1) % leaves) ofLeaf[leaf] = part;
     ofLeaf[last] = part;
   });
-  return { parts, ofLeaf, edges: new Float64Array(parts.length) };
+  return { parts, ofLeaf };
 }
 
-class Model {
+/** Its slices are its intervals and, with further axes, its contexts. */
+class Model extends Table {
   constructor(data, step) {
-    this.data = data;
-    this.step = step;
-    this.axes = [SOURCE, DESTINATION, TIME].map((axis) => partsAt(data, axis, step));
-    this.shape = this.axes.map(({ parts }) => parts.length);
+    const axes = [SOURCE, DESTINATION, TIME].map((axis) => partsAt(data, axis, step));
+    super(SIDES.map((side) => new Partition(data.vertices[side], side, axes[side].ofLeaf)));
+    Object.assign(this, { data, step, axes });
+    this.shape = axes.map(({ parts }) => parts.length);
     this.informativity = data.steps.informativity[step];
     this.criterion = data.steps.criterion[step];
-    this.names = [[], []];
-    this.addUpTriclusters();
-    // Vertices come most typical first, so each list of members is in that order too.
-    this.members = SIDES.map((side) => {
-      const members = this.axes[side].parts.map(() => []);
-      data.vertices[side].cluster.forEach((leaf, vertex) => members[this.axes[side].ofLeaf[leaf]].push(vertex));
-      return members;
+
+    const leaves = axes[TIME].parts.map(() => []);
+    axes[TIME].ofLeaf.forEach((interval, leaf) => leaves[interval].push(leaf));
+    this.intervals = axes[TIME].parts.map(({ first }, number) => {
+      const counts = this.count(data.cells, leaves[number]);
+      return { kind: "interval", number, leaf: first, label: this.intervalLabel(number), ...counts };
     });
+    this.addUp(this.intervals);
+    this.changes = (data.tree?.changes ?? []).filter((change) => this.keeps(change));
+    this.contexts = data.tree?.cells ? this.leavesOfTree() : [];
   }
 
-  /** Fills the totals of parts and pairs, and for each interval a map from pair to edges. */
-  addUpTriclusters() {
-    const [sources, destinations, intervals] = this.axes;
-    const { cells } = this.data;
-    this.pairEdges = new Float64Array(this.shape[SOURCE] * this.shape[DESTINATION]);
-    this.intervalEdges = intervals.parts.map(() => new Map());
-    cells.edges.forEach((edges, cell) => {
-      const source = sources.ofLeaf[cells.source[cell]];
-      const destination = destinations.ofLeaf[cells.destination[cell]];
-      const interval = intervals.ofLeaf[cells.interval[cell]];
-      const pair = source * this.shape[DESTINATION] + destination;
-      sources.edges[source] += edges;
-      destinations.edges[destination] += edges;
-      intervals.edges[interval] += edges;
-      this.pairEdges[pair] += edges;
-      const inInterval = this.intervalEdges[interval];
-      inInterval.set(pair, (inInterval.get(pair) ?? 0) + edges);
-    });
+  keeps(change) {
+    return this.step < change.removedAt;
   }
 
-  /**
-   * Observed and expected edges, and the term p·log(observed / expected) of a mutual information: between sources
-   * and destinations if `interval` is null, otherwise between pairs of clusters and time.
-   */
-  traffic(source, destination, interval) {
-    const total = this.data.edges;
-    const pair = source * this.shape[DESTINATION] + destination;
-    const [edges, expected] =
-      interval === null
-        ? [this.pairEdges[pair], (this.axes[SOURCE].edges[source] * this.axes[DESTINATION].edges[destination]) / total]
-        : [
-            this.intervalEdges[interval].get(pair) ?? 0,
-            (this.pairEdges[pair] * this.axes[TIME].edges[interval]) / total,
-          ];
-    const information = edges > 0 ? (edges / total) * Math.log(edges / expected) : 0;
-    return { source, destination, interval, edges, expected, information };
+  /** The sides of changes that no change divides any more, in the tree's order. */
+  leavesOfTree() {
+    const divided = new Set(this.changes.map(({ slot }) => slot));
+    return this.changes
+      .flatMap((change) => [0, 1].map((side) => ({ change, side, slot: 2 * change.number + side })))
+      .filter(({ slot }) => !divided.has(slot))
+      .sort((one, other) => one.change.leaves[one.side] - other.change.leaves[other.side])
+      .map(({ change, side, slot }, number) => {
+        const counts = this.count(this.data.tree.cells, contextsOn(this.data, change, side));
+        return { kind: "context", number, slot, leaf: change.leaves[side], label: visible(change.rules[side]), ...counts };
+      });
   }
 
-  /**
-   * The largest excesses and lacks in the given intervals (null: overall), by Poisson deviance. Mutual information
-   * would miss the plainest lack, since its term is 0 where there is no edge at all.
-   */
-  strongest(intervals, count) {
-    const ranked = { excess: [], lack: [] };
-    for (const interval of intervals) {
-      for (let source = 0; source < this.shape[SOURCE]; source++) {
-        for (let destination = 0; destination < this.shape[DESTINATION]; destination++) {
-          const traffic = this.traffic(source, destination, interval);
-          const strength = traffic.information * this.data.edges - (traffic.edges - traffic.expected);
-          const list = traffic.edges > traffic.expected ? ranked.excess : ranked.lack;
-          if (strength < 1 || strength <= list[count - 1]?.strength) continue;
-          // One for each row of the table that the measure is about, or a single cluster could fill the list.
-          const row = interval === null ? source : `${source} ${destination}`;
-          const rival = list.find((other) => other.row === row);
-          if (rival?.strength >= strength) continue;
-          if (rival) list.splice(list.indexOf(rival), 1);
-          list.push({ ...traffic, strength, row });
-          list.sort((one, other) => other.strength - one.strength).splice(count);
-        }
-      }
-    }
-    return ranked;
+  /** The interval or the context that holds a leaf, unless it is the only one. */
+  sliceWith(kind, leaf) {
+    if (kind === "context") return this.contexts.findLast((context) => context.leaf <= leaf) ?? null;
+    return this.shape[TIME] > 1 ? this.intervals[this.axes[TIME].ofLeaf[leaf]] : null;
   }
 
-  clusterOf(side, vertex) {
-    return this.axes[side].ofLeaf[this.data.vertices[side].cluster[vertex]];
+  /** A vertex alone in its cluster on both sides has no edge to itself, if the log has no loops. */
+  isTrivial(source, destination) {
+    const id = this.sides[SOURCE].onlyId[source];
+    return id !== null && id === this.sides[DESTINATION].onlyId[destination] && !this.data.hasLoops;
   }
 
-  /** A cluster's first few names, each with how many members bear it: a name may be a department or a borough. */
-  leadingNames(side, cluster) {
-    const vertices = this.data.vertices[side];
-    const members = this.members[side][cluster];
-    const names = new Map();
-    for (const vertex of vertices.name ? members : members.slice(0, NAMED_MEMBERS)) {
-      const name = vertices.name?.[vertex] ?? vertices.id[vertex];
-      if (names.has(name) || names.size < NAMED_MEMBERS) names.set(name, (names.get(name) ?? 0) + 1);
-    }
-    return [...names].map(([name, count]) => ({ name: visible(name), count }));
-  }
-
-  /** "S3: Boston, Newark +12": the number, and as many typical members as fit in about `length` characters. */
-  clusterLabel(side, cluster, length = 60) {
-    const names = [...(this.names[side][cluster] ??= this.leadingNames(side, cluster))];
-    const text = () =>
-      names.map(({ name, count }) => shorten(name, length) + (count > 1 ? ` ×${count}` : "")).join(", ");
-    while (names.length > 1 && text().length > length) names.pop();
-    const others = names.reduce((left, { count }) => left - count, this.members[side][cluster].length);
-    return `${clusterCode(side, cluster)}: ${text()}${others ? ` +${whole(others)}` : ""}`;
+  /** With one partition, the same pair the other way round comes first, where this step still has it. */
+  isRepeat(source, destination) {
+    if (!this.data.onePartition) return false;
+    const [from, to] = [this.axes[SOURCE].parts[source], this.axes[DESTINATION].parts[destination]];
+    const isOn = (side, { first, last }) => {
+      const twin = this.axes[side].parts[this.axes[side].ofLeaf[first]];
+      return twin.first === first && twin.last === last;
+    };
+    return to.first < from.first && isOn(DESTINATION, from) && isOn(SOURCE, to);
   }
 
   intervalLabel(interval) {
@@ -168,6 +110,3 @@ class Model {
     return branches;
   }
 }
-
-const clusterCode = (side, cluster) => `${"SD"[side]}${cluster}`;
-const indices = (length) => Array.from({ length }, (_, index) => index);

@@ -1,7 +1,8 @@
-// Unpacks the result, keeps what is selected, and redraws every view when that changes.
+// Unpacks the result, and redraws every view when the selection changes.
 
 const CHARTS = {
   "informativity-curve": drawInformativity,
+  "change-chart": drawChangeChart,
   "heat-map": drawHeatMap,
   timeline: drawTimeline,
   "cluster-map": drawClusterMap,
@@ -16,37 +17,25 @@ async function unpack(base64) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
+/** Adds what follows from the content, and is the same at every step. */
+function prepared(data) {
+  data.cells = new Cells(data.cells, data.shape[DESTINATION]);
+  data.hasLoops = showsLoops(data);
+  if (data.tree?.cells) data.tree.cells = new Cells(data.tree.cells, data.shape[DESTINATION]);
+  data.tree?.ranking.forEach((number, place) => (data.tree.changes[number].rank = place + 1));
+  return data;
+}
+
 class Page {
   constructor(data) {
     this.data = data;
     this.atlas = buildAtlas(data);
-    this.wantedStep = data.openingStep;
-    this.model = new Model(data, this.wantedStep);
-    const [strongest] = this.model.strongest([null], 1).excess;
-    // A selected part is remembered by one of its leaves, so that it can be followed along the hierarchy.
-    this.leaves = [0, 0, null];
-    this.settings = { measure: "information", mapSide: SOURCE, found: [null, null] };
-    if (strongest) this.remember(strongest);
-  }
-
-  /** Takes any of: step, source, destination, interval (numbered as on the page now), found, measure, mapSide. */
-  remember({ step, source, destination, interval, found, measure, mapSide }) {
-    [source, destination, interval].forEach((part, axis) => {
-      const { parts, ofLeaf } = this.model.axes[axis];
-      if (part === null) this.leaves[axis] = null;
-      else if (part !== undefined && ofLeaf[this.leaves[axis]] !== part) this.leaves[axis] = parts[part].first;
-    });
-    found?.forEach((vertex, side) => {
-      if (vertex !== null) this.leaves[side] = this.data.vertices[side].cluster[vertex];
-    });
-    for (const [name, value] of Object.entries({ found, measure, mapSide }))
-      this.settings[name] = value ?? this.settings[name];
-    this.wantedStep = step ?? this.wantedStep;
+    this.selection = new Choices(data);
   }
 
   /** A dragged slider asks for more steps than can be drawn; only the latest is. */
-  select(change) {
-    this.remember(change);
+  select(choice) {
+    this.selection.remember(choice);
     document.body.ariaBusy = "true";
     this.frame ??= requestAnimationFrame(() => {
       this.frame = null;
@@ -55,20 +44,19 @@ class Page {
   }
 
   get view() {
-    const { model } = this;
-    const [source, destination, interval] = this.leaves.map((leaf, axis) => model.axes[axis].ofLeaf[leaf] ?? null);
-    const select = (change) => this.select(change);
-    return { model, source, destination, interval: model.shape[TIME] > 1 ? interval : null, ...this.settings, select };
+    return { ...this.selection.view, select: (choice) => this.select(choice) };
   }
 
   async draw() {
-    if (this.wantedStep !== this.model.step) this.model = new Model(this.data, this.wantedStep);
+    this.selection.settle();
     const { view, atlas } = this;
     showTooltip(null);
     showControls(view);
     showSelection(view);
     showFindings(view);
     showFacts(view);
+    if (this.data.tree) showChanges(view);
+    if (this.data.tree?.cells) showContexts(view);
     for (const side of SIDES) showMembers(view, side);
 
     // Charts in sight come first, and the page gets a turn between them: a newer selection cuts the rest short.
@@ -89,12 +77,15 @@ class Page {
 
   listen() {
     const last = this.data.merges.axis.length;
-    const stepBy = (merges) => () => this.select({ step: clamp(this.wantedStep + merges, 0, last) });
+    const stepBy = (merges) => () => this.select({ step: clamp(this.selection.step + merges, 0, last) });
     byId("slider").oninput = ({ target }) => this.select({ step: last - Number(target.value) });
     byId("coarser").onclick = stepBy(1);
     byId("finer").onclick = stepBy(-1);
-    byId("interval").onchange = ({ target }) =>
-      this.select({ interval: target.value === "" ? null : Number(target.value) });
+    byId("interval").onchange = ({ target }) => {
+      const { intervals, contexts } = this.view.model;
+      this.select({ slice: [...intervals, ...contexts].find((slice) => sliceValue(slice) === target.value) ?? null });
+    };
+    byId("change-side").onchange = ({ target }) => this.select({ slice: this.view.change.slices[target.value] });
     byId("measure").onchange = ({ target }) => this.select({ measure: target.value });
     byId("map-side").onchange = ({ target }) => this.select({ mapSide: Number(target.value) });
     byId("heat-map").onclick = (event) => clickedLabel(event) && this.select(clickedLabel(event));
@@ -105,17 +96,23 @@ class Page {
   /** Writes the heading, and takes away the views that this result has nothing for. */
   arrange() {
     byId("overview").textContent = this.data.overview;
-    Object.assign(byId("notice"), { hidden: !this.data.notice, textContent: this.data.notice });
+    const { advice, tree } = this.data;
+    byId("notice").replaceChildren(...advice.map((paragraph) => element("p", {}, paragraph)));
+    byId("notice").hidden = advice.length === 0;
     const unused = this.atlas ? [] : ["cluster-map-panel", "flow-map-panel"];
+    if (!tree) unused.push("changes-panel", "change-chart-panel");
+    if (tree?.cells) {
+      byId("interval-name").textContent = "Context or time";
+      showAxes(this.data);
+    } else unused.push("axes-panel", "contexts-panel");
     if (this.data.shape[TIME] === 1) {
-      unused.push("interval-control", "time-panel");
+      unused.push("change-chart-panel", "time-panel", ...(tree ? [] : ["interval-control"]));
       document.body.classList.add("no-time");
     }
     if (this.data.merges.axis.length === 0) {
       unused.push("detail", "kept", "coarser", "finer", "measure-control", "selection");
       unused.push("heat-panel", "findings-panel", "flow-map-panel");
       document.body.classList.add("no-structure");
-      byId("selection-panel").firstElementChild.textContent = "The vertices";
     }
     for (const id of unused) byId(id).hidden = true;
     this.charts = new Map(Object.entries(CHARTS).filter(([id]) => !byId(id).closest("[hidden]")));
@@ -124,7 +121,7 @@ class Page {
 }
 
 try {
-  const page = new Page(await unpack(byId("data").textContent));
+  const page = new Page(prepared(await unpack(byId("data").textContent)));
   page.arrange();
   page.listen();
   await page.draw();

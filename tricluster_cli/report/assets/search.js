@@ -41,7 +41,7 @@ function matchButton(view, { id, found }) {
   const { model } = view;
   const sides = SIDES.filter((side) => found[side] !== null);
   const name = vertexName(model.data.vertices[sides[0]], found[sides[0]]);
-  const places = sides.map((side) => `${SIDE_NAMES[side]} in ${clusterCode(side, model.clusterOf(side, found[side]))}`);
+  const places = sides.map((side) => `${SIDE_NAMES[side]} in ${model.sides[side].codeOfVertex(found[side])}`);
   const onclick = () => {
     byId("matches").hidden = true;
     view.select({ found });

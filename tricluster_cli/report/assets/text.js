@@ -1,5 +1,7 @@
 // Words and numbers for people. Text from the log enters the page only through `element` and `plotText`.
 
+const indices = (length) => Array.from({ length }, (_, index) => index);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const byId = (id) => document.getElementById(id);
 
 /** Strings among `children` become text nodes, never markup. */
@@ -33,6 +35,20 @@ const whole = (number) => WHOLE.format(number);
 const rough = (number) => (Math.abs(number) < 10 ? ROUGH : WHOLE).format(number);
 const percent = (share) => `${(100 * share + 0).toFixed(1).replace(/^-(0\.0)$/, "$1")}%`;
 const counted = (number, noun, plural = `${noun}s`) => `${whole(number)} ${number === 1 ? noun : plural}`;
+
+const SHARE = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 3 });
+const nats = (gain) => `${rough(gain).replace("-", "−")} nats`;
+
+/** A small share keeps its digits, and nearly all is not called all. */
+function share(part, total) {
+  const text = SHARE.format(part / total);
+  return text === "100%" && part < total ? "over 99.9%" : text;
+}
+
+/** What a chart means, which a saved picture keeps, and what the reader can do with it. */
+function explain(id, meaning, action = "") {
+  byId(id).replaceChildren(element("span", { className: "meaning" }, meaning), ` ${action}`);
+}
 
 function comparison({ edges, expected }) {
   const ratio = edges > 0 ? ` (${rough(edges / expected)}×)` : "";
