@@ -38,7 +38,7 @@ lint: $(DEV_TOOLS) ## Check style, formatting and types
 docs: $(DEV_TOOLS) ## Write docs/commands.md from --help
 	$(BIN)/python -m tests.command_reference
 
-paper: $(DEV_TOOLS) ## Rerun the paper's artificial experiments and update docs/paper.md; takes ARGS
+paper: $(DEV_TOOLS) ## Rerun the paper's artificial experiments and update docs/development/paper.md; takes ARGS
 	$(BIN)/python -m tests.benchmarks.paper $(ARGS)
 
 bench: $(DEV_TOOLS) $(KHIOPS) ## Benchmark the search beside Khiops; takes ARGS

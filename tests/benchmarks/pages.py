@@ -1,10 +1,10 @@
-"""Benchmarks write their figures into docs/, so that each figure stands once and comes from a run."""
+"""Benchmarks write their figures into docs/development/, so that each figure stands once and comes from a run."""
 
 import re
 import sys
 from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs" / "development"
 
 
 def table(header, rows):
@@ -12,12 +12,12 @@ def table(header, rows):
 
 
 def with_section(page, name, text):
-    """The text of a page of docs/, with `text` between the markers of that name."""
+    """The text of a page of DOCS, with `text` between the markers of that name."""
     start, end = f"<!-- {name}: start -->", f"<!-- {name}: end -->"
     pattern = f"{re.escape(start)}.*{re.escape(end)}"
     written, found = re.subn(pattern, lambda _: f"{start}\n\n{text}\n\n{end}", (DOCS / page).read_text(), flags=re.S)
     if not found:
-        raise SystemExit(f"docs/{page} has lost its markers, {start} and {end}")
+        raise SystemExit(f"{DOCS / page} has lost its markers, {start} and {end}")
     return written
 
 

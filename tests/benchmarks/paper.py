@@ -1,4 +1,4 @@
-"""Reruns the paper's artificial experiments, checks its claims, and updates docs/paper.md: `make paper`."""
+"""Reruns the paper's artificial experiments, checks its claims, and updates its page of the docs: `make paper`."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ import polars as pl
 
 import tricluster_cli
 from tests.benchmarks.pages import DOCS, with_section
+from tests.benchmarks.running import CHECKOUT
 from tricluster_cli.simulation.artificial import draw_graph
 
 CLUSTERS = 5
@@ -164,7 +165,7 @@ def main() -> None:
     if not 0 <= options.min_power <= options.max_power or min(options.seeds, options.processes) < 1:
         parser.error("there is nothing to run")
     is_full = all(getattr(options, option) == value for option, value in FULL_RUN.items())
-    folder = options.output or (DOCS if is_full else DOCS.parent / "out" / "paper")
+    folder = options.output or (DOCS if is_full else CHECKOUT / "out" / "paper")
 
     began = time.monotonic()
     outcomes = run_experiments(range(options.min_power, options.max_power + 1), options.seeds, options.processes)

@@ -35,7 +35,7 @@ def main():
     text = pages.table(["Log", "True changes", "Just those, within 12 hours", "Largest error, hours"], rows)
     print(text)
     if seeds == 20:
-        pages.publish("development/measurements-tree.md", "planted", text)
+        pages.publish("measurements-tree.md", "planted", text)
     sys.exit("\n".join(misses) or 0)
 
 

@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.scaling [greedy] [size] [threads] [vectors] [workers]
 
-Each part rewrites its table in docs/scaling.md. Exits 1 if a target is missed.
+Each part rewrites its table in docs/development/scaling.md. Exits 1 if a target is missed.
 """
 
 import math

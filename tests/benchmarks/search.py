@@ -1,6 +1,6 @@
 """The installed command on each benchmark log, scored by the referee, beside Khiops.
 
-A full run at --effort 1 or 10 rewrites its table in docs/benchmarks.md. Exits 1 if a target is missed.
+A full run at --effort 1 or 10 rewrites its table in the docs. Exits 1 if a target is missed.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.unattended [stopping] [init]
 
-Each part rewrites its table in docs/unattended.md. Exits 1 if a target is missed.
+Each part rewrites its table in docs/development/measurements-unattended.md. Exits 1 if a target is missed.
 """
 
 import datetime
@@ -51,4 +51,4 @@ def init(check):
 
 
 if __name__ == "__main__":
-    sys.exit(pages.run_parts("unattended.md", [stopping, init]))
+    sys.exit(pages.run_parts("measurements-unattended.md", [stopping, init]))
