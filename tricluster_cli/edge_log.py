@@ -11,6 +11,12 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Cycle = Literal["day", "week", "year"]
+Unit = Literal["number", "seconds", "datetime", "date", "clock", "cycle"]
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,7 @@ class FurtherAxis:
     codes: NDArray[np.int32]  # of each edge: a position in `values`, all of which are used
     # What a measure's numbers are. All but `number` are seconds: a length of time, or since 1970 for a `datetime` in
     # `zone` and a `date`, since midnight for a `clock`, and since the log's cycle began for `cycle`.
-    unit: Literal["number", "seconds", "datetime", "date", "clock", "cycle"] | None = None  # None for a category
+    unit: Unit | None = None  # None for a category
     zone: str | None = None
 
 

@@ -39,6 +39,9 @@ def fit(
     encoding: str | None = None,
     header: bool | None = None,
     skip_bad_rows: bool = False,
+    category: str | int | Iterable[str | int] | None = None,
+    measure: str | int | Iterable[str | int] | None = None,
+    end_time: str | int | None = None,
     max_source_clusters: int | None = None,
     max_destination_clusters: int | None = None,
     max_intervals: int | None = None,
@@ -63,7 +66,9 @@ def fit(
     from tricluster_cli.api.result import Result, as_result, load
     from tricluster_cli.fitting.job import Job, Observer
 
+    reading = options_among(ReadOptions, arguments)
+    arguments["adaptive"] = adaptive or bool(reading.axes)
     options = options_among(FitOptions, arguments | {"init": repr(init) if isinstance(init, Result) else init})
     earlier = init if init is None or isinstance(init, Result) else load(init)
-    job = Job(options_among(ReadOptions, arguments), options, earlier, Observer(), began)
+    job = Job(reading, options, earlier, Observer(), began)
     return as_result(job.run(logs_in(log)))

@@ -74,6 +74,7 @@ def fit(
       tricluster fit today.csv --init model --time-limit 10m --quiet -o model
     """
     began = time.monotonic() - min(time.process_time(), 1)  # Python's own start counts too
+    search_options["adaptive"] |= bool(reading.axes)
     try:
         options = FitOptions(**search_options, memory_limit=None if memory_limit is None else bytes_in(memory_limit))
     except OptionError as failure:

@@ -9,7 +9,15 @@ from typing import Any
 
 import click
 
-from tricluster_cli.reading.options import CYCLES, INHERITED, OptionError, Overrides, ReadOptions, nanoseconds_in
+from tricluster_cli.reading.options import (
+    AXIS_KINDS,
+    CYCLES,
+    INHERITED,
+    OptionError,
+    Overrides,
+    ReadOptions,
+    nanoseconds_in,
+)
 
 Command = Callable[..., Any]
 
@@ -41,6 +49,19 @@ _FLAGS = (
         metavar="GAP",
         help="Count as one edge the rows of a route that follow one another within GAP: 5m, 0 for copies, or auto.",
     ),
+    click.option(
+        "--category",
+        metavar="COL",
+        multiple=True,
+        help="A further axis, divided by its values: a column, or weekday or month. It may be repeated.",
+    ),
+    click.option(
+        "--measure",
+        metavar="COL",
+        multiple=True,
+        help="A further axis, divided at a threshold: a column of numbers or times, or duration or date. Likewise.",
+    ),
+    click.option("--end-time", metavar="COL", help="The end of an interaction, for --measure duration."),
     click.option("--cycle", type=click.Choice(CYCLES), help="Use the position in the day, week or year as the time."),
     click.option("--resolution", metavar="DURATION", help="Round times down first, to 15m or 1d for example."),
     click.option(
@@ -58,7 +79,7 @@ _SWITCHES = {
     "undirected": "Count each row in both directions.",
     "skip-bad-rows": "Count and skip malformed rows, instead of stopping.",
 }
-_DROPPABLE = [flag for name in INHERITED if (flag := name.replace("_", "-")) not in _SWITCHES]
+_DROPPABLE = [flag for name in INHERITED if (flag := name.replace("_", "-")) not in (*_SWITCHES, *AXIS_KINDS)]
 
 
 def reading_options(command: Command) -> Command:

@@ -50,7 +50,9 @@ class FitOptions:
         if self.search == "greedy" and self.init is not None:
             raise OptionError("--search greedy always starts from the finest grid, so it takes no --init.")
         if self.search == "greedy" and self.adaptive:
-            raise OptionError("--search greedy is the paper's algorithm for the grid, so it goes without --adaptive.")
+            raise OptionError(
+                "--search greedy is the paper's algorithm for the grid, so it goes without --adaptive and further axes."
+            )
         if self.max_changes is not None and not self.adaptive:
             raise OptionError("--max-changes caps the tree of --adaptive. Add that, or use --max-intervals.")
 

@@ -30,6 +30,8 @@ class Batch:
     real: Integers  # keys of the times before --cycle and --resolution
     weight: Integers | None
     columns: Columns  # if asked for: all of them, named; null in a row that could not be split
+    # One for each of `LogStream.axes`: a category's text, or a measure's Float64 as in `FurtherAxis`. None is null.
+    axes: tuple[pl.Series, ...] = ()
 
 
 class Values(NamedTuple):
@@ -38,18 +40,23 @@ class Values(NamedTuple):
     time: Integers
     real: Integers
     weight: Integers | None
+    axes: tuple[pl.Series, ...]
 
     def of_rows(self, rows: Mask | Integers) -> Values:
         time = self.time[rows]
         real = time if self.real is self.time else self.real[rows]
-        return Values(time, real, None if self.weight is None else self.weight[rows])
+        axes = tuple(axis.filter(rows) if rows.dtype == bool else axis.gather(rows) for axis in self.axes)
+        return Values(time, real, None if self.weight is None else self.weight[rows], axes)
+
+    def batch(self, used: Mask, source: pl.Series, destination: pl.Series, columns: Columns) -> Batch:
+        return Batch(used, source, destination, self.time, self.real, self.weight, columns, self.axes)
 
 
 def batches_of(used: Mask, ends: tuple[Ids, Ids], values: Values, columns: Columns, at: list[int]) -> Iterator[Batch]:
     """`ends` and `values` are of the used rows. `at` says which of the `columns` hold the two ends."""
     source, destination = ends
     if source.counts is None and destination.counts is None:
-        yield Batch(used, source.ids, destination.ids, *values, columns)
+        yield values.batch(used, source.ids, destination.ids, columns)
         return
     copies = np.ones(len(used), np.int64)
     copies[used] = source.per_row * destination.per_row
@@ -69,7 +76,7 @@ def batches_of(used: Mask, ends: tuple[Ids, Ids], values: Values, columns: Colum
                 repeated[index] = name, column.gather(rows)
             else:
                 repeated[index] = name, _as_text(column).gather(rows).scatter(np.flatnonzero(kept), ids[side])
-        yield Batch(kept, ids[0], ids[1], *values.of_rows(own), repeated)
+        yield values.of_rows(own).batch(kept, ids[0], ids[1], repeated)
 
 
 def _as_text(column: pl.Series) -> pl.Series:

@@ -23,6 +23,8 @@ _REASONS = {
     "empty_source": "with an empty source",
     "empty_destination": "with an empty destination",
     "empty_time": "with an empty time",
+    "empty_measure": "with an empty measure",
+    "unreadable_measure": "with an unreadable measure",
     "zero_weight": "of weight 0",
     "bad_weight": "with a bad weight",
     "unreadable_time": "with an unreadable time",
@@ -52,6 +54,7 @@ def reading_in_words(provenance: Mapping[str, Any]) -> str:
     forms = " and ".join(map(_form, reading["forms"][:3])) + (" and others" if len(reading["forms"]) > 3 else "")
     columns = _columns(reading["columns"])
     columns["time"] += f" ({_time(reading['time'])})" if reading["time"]["family"] else ""
+    columns |= {f"axis {number}": _axis(axis) for number, axis in enumerate(reading.get("axes", []))}
     sentences = [f"Read {rows:,} row{'s' * (rows != 1)} from {files}{forms}: {', '.join(columns.values())}."]
     for renamed in reading.get("other_columns", [])[:3]:
         sentences.append(f"In other files, {', '.join(_columns(renamed).values())}.")
@@ -64,6 +67,14 @@ def reading_in_words(provenance: Mapping[str, Any]) -> str:
 
 def _columns(columns: Mapping[str, str | int]) -> dict[str, str]:
     return {role: f"{role} = {f'column {at}' if isinstance(at, int) else at}" for role, at in columns.items()}
+
+
+def _axis(axis: Mapping[str, Any]) -> str:
+    column = f"column {axis['column']}" if isinstance(axis["column"], int) else axis["column"]
+    if axis["derived"]:
+        return f"{axis['kind']} = {axis['name']} ({f'up to {column}' if column else 'from the time'})"
+    read = axis["time"] and axis["time"]["family"] and _time(axis["time"])
+    return f"{axis['kind']} = {column}" + (f" ({read})" if read else "")
 
 
 def _form(form: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.inputs import Tick
-from tricluster_cli.reading.options import AUTO, FILE_FORM, INHERITED, Overrides, ReadOptions
+from tricluster_cli.reading.options import AUTO, AXIS_KINDS, FILE_FORM, INHERITED, Overrides, ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream, open_log
 
 
@@ -36,6 +36,13 @@ def open_log_like(
         kept["bursts"] = summary["bursts"] and str(summary["bursts"]["gap"])
     if kept.get("bursts") and "weight" in own:
         raise TriclusterError("The model's bursts were joined, which --weight rules out. Add --without bursts.")
+    for kind in AXIS_KINDS:
+        names = summary["options"].get(kind) or []
+        if len(own.get(kind, names)) != len(names):
+            fitted = " ".join(f"--{kind} {name}" for name in names) or f"no --{kind}"
+            raise TriclusterError(f"The model has {fitted}. Here --{kind} names a column for each of those, in order.")
+    if "measure" in own:
+        kept.pop("end_time", None)
     earlier = dict(summary.get("reading") or {})
     earlier["form"] = {name: kept.pop(name) for name in FILE_FORM if name in kept}
     earlier["columns"] = {role: at for role, at in earlier.get("columns", {}).items() if role not in dropped}

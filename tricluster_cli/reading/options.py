@@ -7,12 +7,16 @@ import math
 import re
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from typing import Literal
 
 from tricluster_cli.edge_log import Cycle
 from tricluster_cli.errors import TriclusterError
 
 EDGE_ROLES = ("source", "destination", "time")
 CYCLES = ("day", "week", "year")
+AxisKind = Literal["category", "measure"]
+AXIS_KINDS: tuple[AxisKind, ...] = ("category", "measure")
+MOST_AXES = 8
 AUTO = "auto"  # as the gap of bursts
 SPACES = " "  # as a separator: any run of spaces and tabs
 UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
@@ -65,9 +69,15 @@ class ReadOptions:
     encoding: str | None = None
     header: bool | None = None
     skip_bad_rows: bool = False
+    category: list[str | int] | None = None
+    measure: list[str | int] | None = None
+    end_time: str | int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "null", sorted(set(self.null or ())) or None)
+        for kind in AXIS_KINDS:
+            object.__setattr__(self, kind, list(getattr(self, kind) or ()) or None)
+        _check_axes([name for name, _ in self.axes])
         if self.weight_unit is not None and not 0 < self.weight_unit < math.inf:
             raise OptionError(f"--weight-unit must be a number above zero, not {self.weight_unit:g}.")
         if self.split_on is not None:
@@ -92,10 +102,17 @@ class ReadOptions:
         if self.encoding is not None:
             _check_encoding(self.encoding)
 
+    @property
+    def axes(self) -> list[tuple[str, AxisKind]]:
+        """The name and kind of each further axis, in the order that a result has them."""
+        return [(str(column), kind) for kind in AXIS_KINDS for column in getattr(self, kind) or ()]
+
     def check_complete(self) -> None:
         """For a log that is read by these options alone, with no model to lend it a column."""
         if self.weight_unit is not None and self.weight is None:
             raise OptionError("--weight-unit needs --weight, the column that it divides.")
+        if self.end_time is not None and "duration" not in (str(name).casefold() for name in self.measure or ()):
+            raise OptionError("--end-time is for --measure duration. For the end time itself, give --measure COL.")
 
 
 FILE_FORM = ("separator", "encoding", "header")
@@ -147,6 +164,16 @@ def duration_text(seconds: float) -> str:
         whole, left = divmod(left, _DURATION_UNITS[unit] // 10**9)
         text += f"{whole}{unit}" if whole else ""
     return text + (f"{float(left):.9f}".rstrip("0").rstrip(".") + "s" if left or not text else "")
+
+
+def _check_axes(names: list[str]) -> None:
+    if len(names) > MOST_AXES:
+        raise OptionError(f"--category and --measure make {len(names)} further axes, and {MOST_AXES} is the limit.")
+    if "time" in names:
+        raise OptionError("A further axis cannot be named time, as the first axis is. Give the column's position.")
+    for index, name in enumerate(names):
+        if name.casefold() in map(str.casefold, names[:index]):
+            raise OptionError(f"The further axis {name!r} is given twice.")
 
 
 def _check_time_format(time_format: str) -> None:

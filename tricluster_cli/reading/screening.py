@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -12,16 +14,17 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits, values
+from tricluster_cli.reading.axes import AxisReader, Cells
 from tricluster_cli.reading.batch import Batch, Columns, Values, batches_of
 from tricluster_cli.reading.columns.choice import Choice
 from tricluster_cli.reading.columns.samples import all_names
-from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
 from tricluster_cli.reading.times.axis import Moments
 from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
 from tricluster_cli.reading.times.reader import TimeReader
 
 Outcome = TypeVar("Outcome")
+Axes = Sequence[tuple[AxisReader, tuple[int, ...]]]  # with the positions of their columns
 _SKIPPING = " --skip-bad-rows skips such rows."
 
 
@@ -41,8 +44,9 @@ class Tally:
 class Screen:
     """For one table."""
 
-    def __init__(self, table: Table, choice: Choice, options: ReadOptions, times: TimeReader, tally: Tally) -> None:
-        self.table, self.choice, self.options, self.times, self.tally = table, choice, options, times, tally
+    def __init__(self, table: Table, choice: Choice, times: TimeReader, axes: Axes, tally: Tally) -> None:
+        self.table, self.choice, self.times, self.axes, self.tally = table, choice, times, axes, tally
+        self.options = options = times.options
         self._names = all_names(table)
         self._nulls = options.null or []
 
@@ -55,7 +59,9 @@ class Screen:
         parts = self._values(rows, "time", lambda column: values.raw_times(column, self._nulls))
         weight = self._weights(rows)
         counts = np.ones(len(rows.lines), np.int64) if weight is None else np.maximum(weight, 0)
-        keys, real, readable = self._moments(rows, parts, counts)
+        moments = self._moments(rows, counts, self.times, parts)
+        keys, real, readable, _ = moments
+        cells = [self._cells(rows, counts, moments, *axis) for axis in self.axes]
         empty = {"empty_source": source.empty, "empty_destination": destination.empty, "empty_time": _any_null(parts)}
         unreadable = ~readable & ~empty["empty_time"]
         is_row = ~self._repeated_headers(rows, unreadable)
@@ -64,14 +70,16 @@ class Screen:
         tests = {"unreadable_time": unreadable} | empty
         if weight is not None:
             tests |= {"bad_weight": weight < 0, "zero_weight": weight == 0}
-        used = self._passing(rows, is_row, tests, parts, weight)
+        if measures := [(own.unreadable, own.empty) for own in cells if own.unreadable is not None]:
+            tests["unreadable_measure"], tests["empty_measure"] = np.logical_or.reduce(np.array(measures))
+        used = self._passing(rows, is_row, tests, parts, weight, cells)
         if source.counts is None and destination.counts is None:
             self._add_weight(rows, counts * used)
         else:
             self._add_weight(rows, counts * self._edges_by_row(rows, source.per_row * destination.per_row * used))
         tally.rows_read += int(np.count_nonzero(is_row)) + len(rows.faults)
         tally.rows_used += int(np.count_nonzero(used))
-        held = Values(keys, real, weight)
+        held = Values(keys, real, weight, tuple(own.values for own in cells))
         if not used.all():
             source, destination, held = source.of_rows(used), destination.of_rows(used), held.of_rows(used)
         columns: Columns = []
@@ -93,28 +101,38 @@ class Screen:
             try:
                 found.append(convert(column))
             except values.WrongType:
-                raise TriclusterError(
-                    f"{self.table.name}: a column of type {column.dtype} cannot be the {role}. "
-                    f"Choose another with --{role}."
-                ) from None
+                raise self._wrong_type(column, role) from None
         return found
+
+    def _wrong_type(self, column: pl.Series, flag: str) -> TriclusterError:
+        return TriclusterError(
+            f"{self.table.name}: a column of type {column.dtype} cannot be the {flag.replace('-', ' ')}. "
+            f"Choose another with --{flag}."
+        )
+
+    def _cells(self, rows: Rows, counts: Integers, start: Moments, axis: AxisReader, at: tuple[int, ...]) -> Cells:
+        columns = [self._column(rows, position) for position in at]
+        try:
+            return axis.read(columns, start, partial(self._moments, rows, counts))
+        except values.WrongType:
+            raise self._wrong_type(columns[0], axis.flag) from None
 
     def _weights(self, rows: Rows) -> Integers | None:
         semicolons, unit = self.table.form().get("separator") == ";", self.options.weight_unit
         found = self._values(rows, "weight", lambda column: values.weights(column, self._nulls, semicolons, unit))
         return found[0] if found else None
 
-    def _moments(self, rows: Rows, parts: list[pl.Series], counts: Integers) -> Moments:
+    def _moments(self, rows: Rows, counts: Integers, times: TimeReader, parts: list[pl.Series]) -> Moments:
         def place(row: int) -> str:
             return self.table.place(int(rows.lines[row]))
 
         while True:
             try:
-                return self.times.read(parts, counts, place)
+                return times.read(parts, counts, place)
             except TimeConflict as conflict:
                 raise TriclusterError(f"{place(conflict.row)}: {conflict}.") from None
             except Correction as correction:
-                self.times.correct(correction)
+                times.correct(correction)
                 if self.tally.rows_read:
                     advice = str(correction) and f": give {correction}"
                     value = shown(_text_at(parts, correction.row))
@@ -138,7 +156,13 @@ class Screen:
         return suspect & same
 
     def _passing(
-        self, rows: Rows, is_row: Mask, tests: dict[str, Mask], parts: list[pl.Series], weight: Integers | None
+        self,
+        rows: Rows,
+        is_row: Mask,
+        tests: dict[str, Mask],
+        parts: list[pl.Series],
+        weight: Integers | None,
+        cells: list[Cells],
     ) -> Mask:
         """Counts each row under the first test that it fails, and stops at a fault unless those are skipped."""
         used, faults, remedies = is_row.copy(), list(rows.faults), {}
@@ -150,6 +174,8 @@ class Screen:
                 row = first_of(failing)
                 if reason == "unreadable_time":
                     faults.append(Fault(int(rows.lines[row]), reason, self._time_problem(parts, row)))
+                elif reason == "unreadable_measure":
+                    faults.append(Fault(int(rows.lines[row]), reason, self._measure_problem(rows, cells, row)))
                 elif reason == "bad_weight" and weight is not None:
                     cell = _text_at([self._column(rows, self.choice.columns["weight"][0])], row)
                     faults.append(Fault(int(rows.lines[row]), reason, values.weight_problem(cell, weight[row])))
@@ -166,6 +192,15 @@ class Screen:
         if words := [cell for part in parts if (cell := _text_at([part], row)) in values.EMPTY_WORDS]:
             return f"cannot read the time {shown(words[0])} (if it means none, give --null {shown(words[0])})"
         return self.times.problem_with(_text_at(parts, row))
+
+    def _measure_problem(self, rows: Rows, cells: list[Cells], row: int) -> str:
+        failing = (own.unreadable is not None and own.unreadable[row] for own in cells)
+        axis, at = next(itertools.compress(self.axes, failing))
+        cell = _text_at([self._column(rows, position) for position in at], row).strip()
+        if cell in values.EMPTY_WORDS:
+            name = f"{axis.flag.replace('-', ' ')} {shown(axis.wanted.column)}"
+            return f"the {name} is {shown(cell)} (if it means none, give --null {shown(cell)})"
+        return axis.problem_with(cell)
 
     def _edges_by_row(self, rows: Rows, edges: Integers) -> NDArray[np.float64]:
         if (beyond := edges > limits.EDGES_OF_A_ROW).any():

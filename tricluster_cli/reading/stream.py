@@ -12,10 +12,12 @@ from typing import Any, TypeVar
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.reading.axes import axis_readers
 from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.bytes.finding import find_inputs
 from tricluster_cli.reading.bytes.inputs import NoSecondReading, Tick
 from tricluster_cli.reading.columns.choice import Choice, choose_columns, named
+from tricluster_cli.reading.columns.further import choose_further
 from tricluster_cli.reading.columns.names import unit_of
 from tricluster_cli.reading.columns.samples import all_names
 from tricluster_cli.reading.formats.frames import FrameTable
@@ -58,7 +60,7 @@ def open_log(
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
-        yield LogStream(names, list(zip(tables, choices, strict=True)), options, times, tick)
+        yield LogStream(names, list(zip(tables, choices, strict=True)), times, (earlier or {}).get("axes", []), tick)
 
 
 def _title(names: list[str]) -> str:
@@ -68,15 +70,24 @@ def _title(names: list[str]) -> str:
 
 class LogStream:
     def __init__(
-        self, names: list[str], tables: list[tuple[Table, Choice]], options: ReadOptions, times: TimeReader, tick: Tick
+        self,
+        names: list[str],
+        tables: list[tuple[Table, Choice]],
+        times: TimeReader,
+        earlier_axes: Sequence[Mapping[str, Any]],
+        tick: Tick,
     ) -> None:
-        self.names, self.tables, self.options, self.times, self.tick = names, tables, options, times, tick
+        self.names, self.tables, self.options, self.times, self.tick = names, tables, times.options, times, tick
+        wanted, self._axis_columns = choose_further(tables, self.options, earlier_axes)
+        self.axes = list(axis_readers(wanted, self.options, times, earlier_axes))
         self.title = _title(names)
         self._start_pass()
 
     def _start_pass(self) -> None:
         self._tally = Tally()
         self.times.start_pass()
+        for axis in self.axes:
+            axis.start_pass()
 
     @property
     def rows_read(self) -> int:
@@ -109,22 +120,34 @@ class LogStream:
         for number, (table, choice) in enumerate(self.tables):
             names = all_names(table)
             self.times.start_file(number, [unit_of(names[at]) for at in choice.columns["time"]], len(self.tables) == 1)
-            screen = Screen(table, choice, self.options, self.times, self._tally)
-            own = sorted(position for position in choice.positions if position < len(table.names))
+            axes = list(zip(self.axes, self._axis_columns[number], strict=True))
+            for axis, columns in axes:
+                axis.start_file(number, [names[at] for at in columns])
+            screen = Screen(table, choice, self.times, axes, self._tally)
+            positions = set(choice.positions).union(*self._axis_columns[number])
+            own = sorted(position for position in positions if position < len(table.names))
             with closing(table.read(own or [0], whole)) as pieces:
                 for rows in pieces:
                     for batch in screen.batches(rows, whole):
                         self.burst_gap()
                         yield batch
                         self.tick()
-        try:
-            self.times.confirm(self.title)
-        except Correction as correction:
-            self.times.correct(correction)
-            raise ReadAgain(f"{self.title}: the later times need {correction}.") from None
+        for times in self._time_readers:
+            try:
+                times.confirm(self.title)
+            except Correction as correction:
+                times.correct(correction)
+                raise ReadAgain(f"{self.title}: the later times need {correction}.") from None
+        for axis in self.axes:
+            axis.confirm(self.title)
+
+    @property
+    def _time_readers(self) -> list[TimeReader]:
+        return [self.times, *(axis.times for axis in self.axes if axis.times)]
 
     def _doubts(self) -> Iterator[str]:
-        yield from dict.fromkeys(filter(None, [self.times.doubt, *(choice.doubt for _, choice in self.tables)]))
+        doubts = [reader.doubt for reader in self._time_readers] + [axis.doubt for axis in self.axes]
+        yield from dict.fromkeys(filter(None, [*doubts, *(choice.doubt for _, choice in self.tables)]))
         yield from repeated_files([table for table, _ in self.tables])
         yield from filter(None, (table.doubt() for table, _ in self.tables))
 
@@ -151,6 +174,7 @@ class LogStream:
                 "other_columns": [dict(renamed) for renamed in sorted(others) if renamed],
                 "rows_with_lists": self._tally.rows_with_lists,
                 "time": self.times.detected(),
+                **({"axes": [axis.detected() for axis in self.axes]} if self.axes else {}),
                 "first_bad_row": self._tally.first_bad_row,
                 "doubts": list(itertools.islice(self._doubts(), 3)),
             },

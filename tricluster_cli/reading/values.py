@@ -55,6 +55,11 @@ def ids(column: pl.Series) -> pl.Series:
     return _null_if_empty(_text(column))
 
 
+def categories(column: pl.Series, nulls: Sequence[str]) -> pl.Series:
+    """As text, of which the empty one is a value too."""
+    return _without(ids(column), nulls).fill_null("")
+
+
 class Ids(NamedTuple):
     """The ids of each row in turn. Without `counts`, each row has one, which is null if the cell is empty."""
 

@@ -8,18 +8,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tricluster_cli.edge_log import MONTHS, WEEKDAYS
 from tricluster_cli.model.arrays import Flags
 from tricluster_cli.model.changes import ON_TIME, ROOT, Changes
 from tricluster_cli.results.time_labels import clock_zone, measure_labels, time_labels
 
 _LISTED = 4
-_CALENDAR = (
-    ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),
-    (
-        *("January", "February", "March", "April", "May", "June"),
-        *("July", "August", "September", "October", "November", "December"),
-    ),
-)
 
 # Per axis that is narrowed: the values that are left of a category, or the first code and the one after the last.
 Region = dict[int, Flags | tuple[int, int]]
@@ -104,7 +98,7 @@ class Rules:
 
     def _values(self, axis: int, kept: Flags) -> tuple[str, str]:
         scale, name = self._scales[axis - 1], self._axes[axis]["name"]
-        for names in _CALENDAR:
+        for names in WEEKDAYS, MONTHS:
             if len(scale) <= len(names) and {*scale} <= {*names}:
                 return "", _calendar(names, {*scale.filter(kept)})
         if kept.sum() > _LISTED and kept.sum() > (~kept).sum():

@@ -70,26 +70,31 @@ def named(names: Sequence[str], name: str) -> list[int]:
     return []
 
 
-def _is_position(column: str | int) -> bool:
+def is_position(column: str | int) -> bool:
     return isinstance(column, int) or (column.isascii() and column.isdigit() and len(column) < 10)
 
 
 def _parts(table: Table, role: str, column: str | int) -> Sequence[str | int]:
     """A column that is really named A+B wins."""
-    is_joined = role == "time" and isinstance(column, str) and "+" in column and not named(all_names(table), column)
+    is_joined = role.endswith("time") and "+" in str(column) and not named(all_names(table), str(column))
     return str(column).split("+", _MOST_PARTS - 1) if is_joined else [column]
+
+
+def find_columns(table: Table, role: str, column: str | int) -> Columns:
+    """Those that the flag `role` names."""
+    return tuple(_find(table, role, part) for part in _parts(table, role, column))
 
 
 def _find(table: Table, role: str, column: str | int) -> int:
     names = all_names(table)
     found = named(names, column) if isinstance(column, str) else []
     if len(found) > 1:
-        raise _ask(table, f"several columns are named {shown(column)}. Give --{role} a position")
+        raise ask(table, f"several columns are named {shown(column)}. Give --{role} a position")
     if found:
         return found[0]
-    if _is_position(column) and 1 <= int(column) <= len(names):
+    if is_position(column) and 1 <= int(column) <= len(names):
         return int(column) - 1
-    raise _ask(table, f"there is no column {shown(column)} for --{role}")
+    raise ask(table, f"there is no column {shown(column)} for --{role}")
 
 
 def _recalled(table: Table, role: str, column: str | int) -> Columns:
@@ -104,7 +109,7 @@ def _recalled(table: Table, role: str, column: str | int) -> Columns:
 def _choose(table: Table, wanted: Wanted, earlier: Wanted) -> Choice:
     choice = Choice()
     for role, column in wanted.items():
-        choice.columns[role] = tuple(_find(table, role, part) for part in _parts(table, role, column))
+        choice.columns[role] = find_columns(table, role, column)
     for role, column in earlier.items():
         if role not in wanted and (found := _recalled(table, role, column)) and not {*found} & {*choice.positions}:
             choice.columns[role] = found
@@ -112,7 +117,7 @@ def _choose(table: Table, wanted: Wanted, earlier: Wanted) -> Choice:
     for position in choice.positions:
         roles = [role for role, columns in choice.columns.items() for at in columns if at == position]
         if len(roles) > 1:
-            raise _ask(table, f"--{roles[0]} and --{roles[1]} are both column {position + 1}")
+            raise ask(table, f"--{roles[0]} and --{roles[1]} are both column {position + 1}")
     return choice
 
 
@@ -133,14 +138,14 @@ def _choose_by_name(table: Table, choice: Choice) -> None:
         if len(rivals) > 1:
             options = " or ".join(shown("+".join(names[at] for at in columns)) for columns in rivals[:5])
             joins = ", which also joins columns: A+B" * (role == "time")
-            raise _ask(table, f"the {role} may be {options}. Choose with --{role}{joins}")
+            raise ask(table, f"the {role} may be {options}. Choose with --{role}{joins}")
         if rivals:
             choice.columns[role] = rivals[0]
         else:
             missing.append(role)
     if missing:
         flags = ", ".join(f"--{role}" for role in missing)
-        raise _ask(table, f"no column name is known as a {' or '.join(missing)}. Choose with {flags}")
+        raise ask(table, f"no column name is known as a {' or '.join(missing)}. Choose with {flags}")
 
 
 def _tiers(table: Table) -> list[Sequence[int]]:
@@ -178,10 +183,10 @@ def _choose_by_order(table: Table, choice: Choice) -> None:
         return
     if len(table.names) != 3 or len(free) != len(missing):
         flags = ", ".join(f"--{role}" for role in missing)
-        raise _ask(table, f"it has {len(table.names)} columns and no header. Choose by position with {flags}")
+        raise ask(table, f"it has {len(table.names)} columns and no header. Choose by position with {flags}")
     samples = Samples(table)
     if len(missing) == 3 and (time := time_elsewhere(samples)) is not None:
-        raise _ask(
+        raise ask(
             table,
             f"it has no header, and its time seems to come {('first', 'second')[time]}. "
             f"If so, give --source {2 - time} --destination 3 --time {time + 1}; if not, --time 3",
@@ -203,11 +208,11 @@ def _follow(table: Table, leader: Table, leading: Choice, wanted: Wanted, detect
         for index, position in enumerate(columns):
             name = all_names(leader)[position]
             same = named(names, name)
-            by_position = role in wanted and _is_position(parts[index]) and position < len(names)
+            by_position = role in wanted and is_position(parts[index]) and position < len(names)
             if len(same) == 1 or position in same or by_position:
                 found.append(same[0] if len(same) == 1 else position)
             elif same or role in wanted or role == "weight" or not table.has_header:
-                raise _ask(table, f"there is no single column {shown(name)}, which is the {role} in {leader.name}")
+                raise ask(table, f"there is no single column {shown(name)}, which is the {role} in {leader.name}")
             else:
                 renamed[role] = name
         if role not in renamed:
@@ -216,7 +221,7 @@ def _follow(table: Table, leader: Table, leading: Choice, wanted: Wanted, detect
         _choose_by_name(table, choice)
     for role, name in renamed.items():
         if role != "time" and not naming.are_alike(name, own := names[choice.columns[role][0]]):
-            raise _ask(
+            raise ask(
                 table,
                 f"its {role} {shown(own)} may not have the ids of {shown(name)} in {leader.name}. "
                 f"Choose by position with --{role}, or rename it",
@@ -224,7 +229,7 @@ def _follow(table: Table, leader: Table, leading: Choice, wanted: Wanted, detect
     if detects_time and "time" not in renamed and table.has_header:
         _add_own_parts(table, choice)
     if len(set(choice.positions)) < len(choice.positions):
-        raise _ask(table, f"its columns do not match those of {leader.name}")
+        raise ask(table, f"its columns do not match those of {leader.name}")
     return choice
 
 
@@ -237,7 +242,7 @@ def _add_own_parts(table: Table, choice: Choice) -> None:
             choice.columns["time"] = own.columns["time"]
 
 
-def _ask(table: Table, problem: str) -> TriclusterError:
+def ask(table: Table, problem: str) -> TriclusterError:
     if table.has_header or not table.sample:
         return TriclusterError(f"{table.name}: {problem}. The columns are {listed(all_names(table))}.")
     return TriclusterError(f"{table.name}: {problem}. The first row is {listed(table.sample[0])}.")

@@ -8,17 +8,28 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli import machine
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import EdgeLog, FurtherAxis
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.batch import EDGES_AT_ONCE, Batch
 from tricluster_cli.reading.bytes.inputs import Tick
-from tricluster_cli.reading.counting.distinct import Column, run_starts
-from tricluster_cli.reading.counting.edge_counter import COUNT, ENDS, REAL, TIME, EdgeCounter, Table, distinct, watched
+from tricluster_cli.reading.counting.distinct import Column, run_starts, to_ranks
+from tricluster_cli.reading.counting.edge_counter import (
+    COUNT,
+    ENDS,
+    REAL,
+    TIME,
+    EdgeCounter,
+    Table,
+    axis_column,
+    distinct,
+    watched,
+)
 from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
 from tricluster_cli.reading.counting.joining import first_rows
 from tricluster_cli.reading.description import left_out_in_words
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream, open_log
+from tricluster_cli.reading.times.numbers import float_keys
 from tricluster_cli.reading.times.real import Gap, RealTime
 
 
@@ -68,6 +79,7 @@ class CountedRows:
     def __init__(self, counter: EdgeCounter, stream: LogStream, tick: Tick) -> None:
         self._stream, self.tick, self._undirected = stream, tick, stream.options.undirected
         self.scale = RealTime.of(stream.times.form)
+        self._axes = {axis_column(number): axis for number, axis in enumerate(stream.axes)}
         self.named_gap = stream.burst_gap()
         self.sample = counter.sampler and counter.sampler.sample()
         self._table = table = counter.take()
@@ -82,6 +94,11 @@ class CountedRows:
         for end, own in zip(ENDS, ranks, strict=True):
             table[end] = own.astype(np.int32)[table[end]]
             tick()
+        self._categories = {}
+        for name, vocabulary in counter.categories.items():
+            order = vocabulary.ids.arg_sort()
+            self._categories[name] = vocabulary.ids.gather(order).rechunk()
+            table[name] = order.arg_sort().to_numpy().astype(np.int32)[table[name]]
         self._rows = int(table[COUNT].sum()) if COUNT in table else len(table[TIME])
 
     def _table_at(self, gap: Gap | None, keep: bool) -> Table:
@@ -109,7 +126,19 @@ class CountedRows:
             rows = slice(first, first + EDGES_AT_ONCE)
             source, destination = (ids.gather(table[end][rows]) for ids, end in zip(self.ids, ENDS, strict=True))
             time = table[TIME][rows].astype(np.int64, copy=False)
-            yield Batch(np.ones(len(time), bool), source, destination, time, time, None, [])
+            axes = tuple(self._values(name, table[name][rows]) for name in self._axes)
+            yield Batch(np.ones(len(time), bool), source, destination, time, time, None, [], axes)
+
+    def _values(self, name: str, keys: Column) -> pl.Series:
+        """Of a further axis."""
+        if name in self._categories:
+            return self._categories[name].gather(keys)
+        return pl.Series(float_keys(keys.astype(np.int64, copy=False)).view(np.float64))
+
+    def _further_axis(self, name: str, keys: Column) -> FurtherAxis:
+        codes, reader = keys.astype(np.int64, copy=False), self._axes[name]
+        values = self._values(name, to_ranks(codes)).alias(reader.wanted.name)
+        return FurtherAxis(reader.wanted.name, values, codes.astype(np.int32), reader.unit, reader.zone)
 
     def edge_log(self, gap: Gap | None = None, keep: bool = False) -> EdgeLog:
         table = self._table_at(gap, keep)
@@ -128,10 +157,10 @@ class CountedRows:
         provenance["reading"]["doubts"] += doubts_about_ids(self.ids[0], self.ids[1], self._stream.options)
         source, destination = (table.pop(end).astype(np.int32, copy=False) for end in ENDS)
         count = table.pop(COUNT).astype(np.int64, copy=False)
+        axes = tuple(self._further_axis(name, table.pop(name)) for name in self._axes)
         machine.return_freed_memory()
-        return EdgeLog(
-            source, destination, time, count, self.ids[0], self.ids[1], times, self._stream.options.cycle, provenance
-        )
+        cycle = self._stream.options.cycle
+        return EdgeLog(source, destination, time, count, self.ids[0], self.ids[1], times, cycle, provenance, axes)
 
 
 def _mirror(table: Table) -> None:

@@ -30,7 +30,7 @@ def _order(key: Integers) -> Column:
     return pl.Series(key).arg_sort().to_numpy()
 
 
-def _to_ranks(key: Integers) -> Integers:
+def to_ranks(key: Integers) -> Integers:
     """Replaces each value by its rank, and returns the distinct values."""
     order = _order(key)
     ordered = key[order]
@@ -70,7 +70,7 @@ def _narrowed(column: Column) -> tuple[Column, Callable[[Column], Column] | None
         if span // (step := _common_step(values)) < 2**31:
             values //= step
             return values.astype(np.int32), lambda codes: codes.astype(np.int64) * step + lowest
-    distinct = _to_ranks(values) + lowest
+    distinct = to_ranks(values) + lowest
     return values.astype(np.int32), distinct.take
 
 
@@ -101,7 +101,7 @@ def sort_and_count(columns: list[Column], keys: int = 3) -> list[Column]:
         ranked = None
         ranks_suffice = len(key).bit_length() + sum(widths[index : keys - 1]) <= _KEY_BITS
         if used + (sum(widths[index : keys - 1]) if ranks_suffice else width) > _KEY_BITS:
-            ranked = _to_ranks(key)
+            ranked = to_ranks(key)
             used = (len(ranked) - 1).bit_length()
         key <<= width
         key |= columns.pop(0)

@@ -17,6 +17,7 @@ from tricluster_cli.reading.bytes.inputs import TICK_SECONDS, Tick
 from tricluster_cli.reading.counting.distinct import Column, sort_and_count
 from tricluster_cli.reading.counting.route_sample import RouteSampler
 from tricluster_cli.reading.counting.vocabulary import Codes, Hashes, Vocabulary
+from tricluster_cli.reading.times.numbers import float_keys
 
 FIRST_MERGE_ROWS = 1 << 20
 TIME, REAL, ENDS, COUNT = "time", "real", ("source", "destination"), "count"
@@ -26,10 +27,15 @@ Numbered = tuple[Codes, Hashes | None]
 Outcome = TypeVar("Outcome")
 
 
+def axis_column(number: int) -> str:
+    return f"axis {number}"
+
+
 class EdgeCounter:
     """If it `keeps_real`, rows are equal only at the same real time."""
 
     def __init__(self, tick: Tick, *, sampled: bool, keeps_real: bool) -> None:
+        self.categories: dict[str, Vocabulary] = {}  # by their columns in the table
         self.held = 0
         self.vocabularies = Vocabulary(), Vocabulary()
         self.sampler = RouteSampler(self.vocabularies) if sampled else None
@@ -59,13 +65,20 @@ class EdgeCounter:
             self.sampler.add(source[1], destination[1], batch.real)
         counts = np.broadcast_to(np.int64(1), len(batch.time)) if batch.weight is None else batch.weight
         real = {REAL: batch.real} if self._keeps_real else {}
-        self._append({TIME: batch.time, **real, ENDS[0]: source[0], ENDS[1]: destination[0], COUNT: counts})
+        axes = {axis_column(number): self._keys(number, values) for number, values in enumerate(batch.axes)}
+        self._append({TIME: batch.time, **real, **axes, ENDS[0]: source[0], ENDS[1]: destination[0], COUNT: counts})
         self.held += len(batch.time)
         if self.held >= self._merge_at:
             if self._distinct_share() < 0.7 or self.held > limits.DISTINCT_EDGES:
                 self._append(merged := distinct(self.take(), self._tick))
                 self.held = len(merged[TIME])
             self._merge_at = min(max(FIRST_MERGE_ROWS, 2 * self.held), 2 * limits.DISTINCT_EDGES)
+
+    def _keys(self, number: int, values: pl.Series) -> Column:
+        """A category's codes, or keys that sort as a measure does."""
+        if values.dtype == pl.String:
+            return self.categories.setdefault(axis_column(number), Vocabulary()).codes(values)
+        return float_keys(values.to_numpy().view(np.int64))
 
     def _append(self, table: Table) -> None:
         for name, column in table.items():

@@ -25,6 +25,7 @@ class Moments(NamedTuple):
     keys: Integers  # on the log's axis
     real: Integers  # keys too, but neither rounded nor folded
     readable: Mask
+    wall: Integers  # what the clocks showed, in microseconds, unless the times are plain numbers
 
 
 class TimeAxis:
@@ -55,7 +56,7 @@ class TimeAxis:
             instants = np.where(stamps.zoned, instants, zone.instants(clock))
         rounded, nanos = self._rounded(wall, stamps.nanos)
         if self.cycle:
-            micros = self._position(rounded)
+            micros = self.position(rounded)
         elif zone and self.step and self.step > _HOUR * 1000:
             micros = zone.instants(rounded)
         else:  # short steps keep the two passes of a repeated hour apart
@@ -63,7 +64,7 @@ class TimeAxis:
         keys = micros * 1000 + nanos if form.nanoseconds else micros
         if self.folds and form.nanoseconds:
             instants = np.clip(instants, -NANOSECOND_RANGE, NANOSECOND_RANGE) * 1000 + stamps.nanos
-        return Moments(keys, instants if self.folds else keys, stamps.readable)
+        return Moments(keys, instants if self.folds else keys, stamps.readable, wall if zone else clock)
 
     @staticmethod
     def _has_instants(form: TimeForm) -> bool:
@@ -78,7 +79,7 @@ class TimeAxis:
         origin = MONDAY if step % (7 * DAY) == 0 else 0
         return (micros - origin) // step * step + origin, np.zeros_like(nanos)
 
-    def _position(self, micros: Integers) -> Integers:
+    def position(self, micros: Integers) -> Integers:
         if self.cycle == "day":
             return micros % DAY
         if self.cycle == "week":
@@ -87,6 +88,12 @@ class TimeAxis:
         day: Integers = dates.ordinal_day().to_numpy().astype(np.int64) - 1
         day += ~dates.is_leap_year().to_numpy() & (day >= 31 + 28)
         return day * DAY + micros % DAY
+
+    def zone_name(self, form: TimeForm) -> str | None:
+        """Of the real times, if they are instants."""
+        if not self._has_instants(form):
+            return None
+        return self.zone.name if self.zone else form.zone or ("UTC" if form.zoned or form.unit else None)
 
     def values(self, keys: Integers, form: TimeForm) -> pl.Series:
         """The times that keys stand for."""
@@ -99,6 +106,6 @@ class TimeAxis:
             return ticks.cast(pl.Duration("ns" if form.nanoseconds else "us"))
         if not self._has_instants(form):
             return (ticks // (DAY * 1000 if form.nanoseconds else DAY)).cast(pl.Date)
-        name = self.zone.name if self.zone else form.zone or ("UTC" if form.zoned or form.unit else None)
+        name = self.zone_name(form)
         zone = name and zone_named(name).in_polars
         return ticks.cast(pl.Datetime("ns" if form.nanoseconds else "us", zone))

@@ -96,7 +96,10 @@ class DateOrders:
         self._files[number].in_use = False
         return self._files[number]
 
-    def confirm(self) -> None:
+    def confirm(self, leader: DateOrders | None = None) -> None:
+        """The `leader` is another column of the same log, whose order counts as a model's does."""
+        if leader and len(used := leader.used()) == 1:
+            self._earlier = used[0]
         shared = [order for order in ORDERS if all(order in file.possible for file in self._files.values())]
         common = shared[0] if len(shared) == 1 and shared != ["year"] else self._earlier if shared else None
         wanted, wrong = self._given or common, False

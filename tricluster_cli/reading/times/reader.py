@@ -54,8 +54,9 @@ class TimeReader:
     A batch is read in two steps: its cells become `Stamps`, the real times; then `axis` rounds and folds them.
     """
 
-    def __init__(self, options: ReadOptions, earlier: Mapping[str, Any]) -> None:
-        self.options, self.earlier = options, earlier
+    def __init__(self, options: ReadOptions, earlier: Mapping[str, Any], flag: str = "--time") -> None:
+        self.options, self.earlier, self._flag = options, earlier, flag
+        self._leader: TimeReader | None = None
         self.axis = TimeAxis(options)
         given = "s" if options.time_format in _UNIX_PATTERNS else options.time_format
         self.pattern = given if given and "%" in given else None
@@ -78,6 +79,13 @@ class TimeReader:
         self._file = _File(self._orders.of_file(number), units, self.pattern)
         self._is_alone = is_alone
 
+    def follow(self, leader: TimeReader) -> None:
+        """For another column of times in the same log: what this one leaves open is as in the `leader`."""
+        self._leader = leader
+
+    def reads_with_pattern(self, column: pl.Series) -> bool:
+        return self.pattern is not None and column.dtype == pl.String and reads_any(column, self.pattern)
+
     def correct(self, correction: Correction) -> None:
         self.form = replace(self.form, **correction.changes)
         self.start_pass()
@@ -85,7 +93,7 @@ class TimeReader:
     def read(self, columns: Sequence[pl.Series], weights: Integers, place: Place) -> Moments:
         """Raises `Correction` or `TimeConflict`."""
         zeros = np.zeros(len(weights), np.int64)
-        unread = Moments(zeros, zeros, np.zeros(len(weights), bool))
+        unread = Moments(zeros, zeros, np.zeros(len(weights), bool), zeros)
         filled = np.logical_and.reduce([mask_of(column.is_not_null()) for column in columns])
         if not filled.any():
             return unread
@@ -104,7 +112,7 @@ class TimeReader:
             self._sample.add(numbers)
             if self.form.unit is None:
                 keys, readable = self._numbers.keys(numbers, self.form)
-                return Moments(keys, keys, readable)
+                return Moments(keys, keys, readable, zeros)
             stamps, postponed = self._unix_stamps(numbers, self.form.unit, weights, place)
         else:
             stamps = self._date_stamps(column, typed, place)
@@ -129,7 +137,7 @@ class TimeReader:
                 return pl.Series([start]).cast(pl.Datetime("us")).dt.cast_time_unit(column.dtype.time_unit) + column
             ticks = column.to_physical().cast(pl.Decimal(38, 9))
             return ticks / (10**9 // UNIX_UNITS[column.dtype.time_unit])
-        if self.options.time_format == SPREADSHEET and _usual_family(column) == "number":
+        if self.options.time_format == SPREADSHEET and usual_family(column) == "number":
             return serial_dates(column)
         if self._file.pattern and column.dtype.is_numeric():
             return column.cast(pl.String).str.replace(r"\.0+$", "")
@@ -140,7 +148,7 @@ class TimeReader:
         file = self._file
         file.begun = True
         if file.pattern and column.dtype == pl.String:
-            family = _usual_family(column)
+            family = usual_family(column)
             is_inherited = file.pattern == self.earlier.get("pattern")
             may_differ = family is not None if is_inherited else family == "date" and not self._is_alone
             if may_differ and not reads_any(column, file.pattern):
@@ -149,9 +157,10 @@ class TimeReader:
 
     def _guess(self, column: pl.Series) -> None:
         sample, pattern = column.drop_nulls().head(1000), self._file.pattern
-        family = pattern_family(pattern) if pattern and column.dtype == pl.String else _usual_family(sample)
+        family = pattern_family(pattern) if pattern and column.dtype == pl.String else usual_family(sample)
         unit = None
-        follows_dates = self.earlier.get("family") == "date" or self.earlier.get("unit")
+        usual = asdict(self._leader.form) if self._leader else self.earlier
+        follows_dates = usual.get("family") == "date" or usual.get("unit")
         if family == "number" and (self.unit or self.axis.cycle or self.axis.step or follows_dates):
             median = sample.cast(pl.String).str.replace(",", ".").cast(pl.Float64, strict=False).abs().median()
             unit = self.unit or unit_for(median if isinstance(median, float) and median < np.inf else 0)
@@ -213,7 +222,7 @@ class TimeReader:
             return f"{start}: as Unix time in {self.form.unit} it is out of range (--time-format sets the unit)"
         if family == "number":
             return f"{start} (with --time-format decimal-point or decimal-comma, the other mark may part thousands)"
-        return f"{start} (--time-format sets the format, and --time the column)"
+        return f"{start} (--time-format sets the format, and {self._flag} the column)"
 
     def confirm(self, name: str) -> None:
         """After the last row. Raises `Correction`, or refuses what the whole log has left ambiguous."""
@@ -221,7 +230,8 @@ class TimeReader:
             if (unit := self._numbers.median_unit()) not in (None, self.form.unit):
                 nanoseconds = (self.axis.step or 0) % 1000 != 0
                 raise Correction(-1, f"--time-format {unit}", unit=unit, nanoseconds=nanoseconds)
-            self.doubt = self._sample.doubt(name, self.form.unit, self.options)
+            if not (self._leader and self._leader.form.unit == self.form.unit):
+                self.doubt = self._sample.doubt(name, self.form.unit, self.options)
         if problem := self._clocks.doubt(self.form):
             raise TriclusterError(f"{name}: {problem}.")
         if self._out_of_range:
@@ -236,7 +246,7 @@ class TimeReader:
                 f"{name}: times near {merged!r} have too many digits to be ordered exactly. Round them, "
                 "or write them as integers."
             )
-        self._orders.confirm()
+        self._orders.confirm(self._leader._orders if self._leader else None)
         if self.axis.cycle == "day" and self.form.family == "date" and self.form.whole:
             raise TriclusterError(
                 f"{name}: the dates have no time of day for --cycle day. "
@@ -260,7 +270,7 @@ class TimeReader:
         return self.axis.values(keys, self.form)
 
 
-def _usual_family(column: pl.Series) -> Family | None:
+def usual_family(column: pl.Series) -> Family | None:
     if column.dtype != pl.String:
         return _typed_family(column.dtype)
     votes = Counter(filter(None, map(family_of, column.drop_nulls().head(200))))

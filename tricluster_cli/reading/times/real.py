@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+import polars as pl
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import gap_in, is_bare_number
@@ -49,6 +50,18 @@ class RealTime:
             with np.errstate(over="ignore"):
                 return float((_floats(later) - _floats(earlier)).min())
         return int((later - earlier).view(np.uint64).min()) / self.ticks_per_unit
+
+    def waits(self, earlier: Integers, other: RealTime, later: Integers) -> np.typing.NDArray[np.float64]:
+        """In seconds or the plain unit, up to times that `other` measures."""
+        if self.is_float or other.is_float:
+            first, last = (_floats(keys) if own.is_float else keys for own, keys in ((self, earlier), (other, later)))
+            with np.errstate(over="ignore", invalid="ignore"):
+                # 0.3 - 0.1 and 0.4 - 0.2 differ as doubles, by less than the times themselves are known.
+                step = 10.0 ** (np.ceil(np.log10(np.maximum(np.maximum(np.abs(first), np.abs(last)), 1e-200))) - 14)
+                rough = pl.Series(np.round((last - first) / step) * step + 0.0)
+            return rough.round_sig_figs(14).to_numpy()
+        ticks = min(self.ticks_per_unit, other.ticks_per_unit)
+        return (later // (other.ticks_per_unit // ticks) - earlier // (self.ticks_per_unit // ticks)) / ticks
 
     def within(self, earlier: Integers, later: Integers, gap: Gap) -> Mask:
         """Whether each wait is at most `gap`. It means nothing where `later` is not so."""
