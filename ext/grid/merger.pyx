@@ -32,6 +32,7 @@ cdef class Merger:
     cdef list owners
     cdef PyObject* pairs[AXES]  # borrowed from `owners`, so that no kernel counts references
     cdef bint catch_all
+    cdef bint tied  # a merge of two source clusters is followed by the same one of destination clusters
     cdef int64_t edges
     cdef int64_t cap[AXES]
     cdef int64_t parts[AXES]
@@ -88,13 +89,11 @@ cdef class Merger:
                         best = Pair(left, right, cost)
         return best
 
-    cdef int merge(self, Pairs pairs, Pair pair, Sum* total) except -1 nogil:
+    cdef int merge(self, Pairs pairs, Pair pair, bint keeps_left, Sum* total) except -1 nogil:
         cdef int axis = pairs.axis, each
-        cdef int32_t gone = pair.left, kept = pair.right
+        cdef int32_t gone = pair.right if keeps_left else pair.left, kept = pair.left + pair.right - gone
         cdef int32_t* node = self.node[axis].data()
         cdef int64_t size = pairs.size[gone] + pairs.size[kept]
-        if self.cells.of_part[axis][gone].size() > self.cells.of_part[axis][kept].size():
-            gone, kept = kept, gone
         add(total, pairs.exact_cost(gone, kept))
         add(total, self.global_change(axis, size))
         self.steps.push_back(Step(axis, node[pair.left], node[pair.right], total.high + total.low))
@@ -113,6 +112,7 @@ cdef class Merger:
         cdef Sum total = Sum(0, 0)
         cdef Pair best, pair
         cdef int axis, chosen
+        cdef bint keeps_left
         for axis in range(AXES):
             self.reprice(axis)
             if self.parts[axis] > self.cap[axis] and not stopped(stop):
@@ -120,17 +120,20 @@ cdef class Merger:
         while not stopped(stop):
             chosen = -1
             for axis in range(AXES):
-                if self.parts[axis] > self.cap[axis]:
+                if self.parts[axis] > self.cap[axis] and not (self.tied and axis == 1):
                     pair = self.cheapest(<Pairs>self.pairs[axis])
+                    pair.cost *= 1 + (self.tied and axis == 0)
                     if chosen < 0 or pair.cost < best.cost:
                         chosen, best = axis, pair
             if chosen < 0:
                 break
-            self.merge(<Pairs>self.pairs[chosen], best, &total)
+            keeps_left = self.cells.of_part[chosen][best.left].size() > self.cells.of_part[chosen][best.right].size()
+            for axis in range(chosen, chosen + 1 + (self.tied and chosen == 0)):
+                self.merge(<Pairs>self.pairs[axis], best, keeps_left, &total)
         return 0
 
 
-def merge_path(parts, counts, list masses, list sizes, kinds, caps, bint catch_all, Stop stop not None):
+def merge_path(parts, counts, list masses, list sizes, kinds, caps, bint catch_all, Stop stop not None, tied=False):
     """Merges until no axis is over its cap. Returns each merge's axis, parts, and change in the criterion so far.
 
     `masses` and `sizes` are as for `criterion.evaluate`. The i-th merge on an axis of k parts makes part k + i.
@@ -139,7 +142,7 @@ def merge_path(parts, counts, list masses, list sizes, kinds, caps, bint catch_a
     cdef int axis
     cdef size_t i
     merger.cells = Cells(parts, counts, [len(mass) for mass in masses], [kind != GROUPED for kind in kinds])
-    merger.owners, merger.catch_all, merger.edges = [], catch_all, counts.sum()
+    merger.owners, merger.catch_all, merger.tied, merger.edges = [], catch_all, tied, counts.sum()
     for axis in range(AXES):
         if kinds[axis] == GROUPED:
             pairs = ClusterPairs(merger.cells, axis, masses[axis], sizes[axis])

@@ -38,6 +38,7 @@ cdef class Round:
     cdef Cells cells
     cdef Stop stop
     cdef bint catch_all
+    cdef bint tied  # a merge of two source clusters is followed by the same one of destination clusters
     cdef int64_t edges
     cdef int64_t clusters[2]
     cdef int64_t vertices[2]
@@ -252,7 +253,7 @@ cdef class Round:
         cdef double cost
         cdef int axis
         self.prepare()
-        for axis in range(2):
+        for axis in range(2 - self.tied):
             if quota[axis]:
                 self.price_pairs(axis)
         self.choose_merges(quota, ceiling)
@@ -261,18 +262,21 @@ cdef class Round:
         for merge in self.merges:
             if stopped(self.stop):
                 return 0
-            self.remove_changes(quota, merge.first)
-            axis = merge.second & 1
-            left, right = (merge.second >> 1) // self.clusters[axis], (merge.second >> 1) % self.clusters[axis]
-            cost = self.exact_cost(axis, left, right)
-            if cost < ceiling:
-                self.merge(axis, left, right)
-                with gil:
-                    self.steps.append((axis, left, right, cost, np.flatnonzero(self.follows_right).astype(np.int32)))
+            self.remove_changes(quota, merge.first * (1 + self.tied))
+            for axis in range(merge.second & 1, (merge.second & 1) + 1 + self.tied):
+                left, right = (merge.second >> 1) // self.clusters[axis], (merge.second >> 1) % self.clusters[axis]
+                cost = self.exact_cost(axis, left, right)
+                if cost < ceiling:
+                    self.merge(axis, left, right)
+                    with gil:
+                        followers = np.flatnonzero(self.follows_right).astype(np.int32)
+                        self.steps.append((axis, left, right, cost, followers))
         return self.remove_changes(quota, ceiling) if self.merges.empty() else 0
 
 
-def merge_round(Blocks blocks not None, Cells cells not None, sizes, bint catch_all, quotas, weights, ceiling, stop):
+def merge_round(
+    Blocks blocks not None, Cells cells not None, sizes, bint catch_all, quotas, weights, ceiling, stop, tied=False
+):
     """Takes steps that cost less than `ceiling`, cheapest first, within three `quotas`.
 
     They are for merges on each vertex axis, and for removals. A removal takes its turn as if it cost its change's
@@ -285,7 +289,7 @@ def merge_round(Blocks blocks not None, Cells cells not None, sizes, bint catch_
     cdef double most = ceiling
     merges.blocks, merges.cells, merges.stop, merges.catch_all, merges.steps = blocks, cells, stop, catch_all, []
     merges.size, merges.weight = [size.tolist() for size in sizes], weights.tolist()
-    merges.clusters, quota = cells.clusters, quotas
+    merges.clusters, merges.tied, quota = cells.clusters, tied, quotas
     with nogil:
         merges.run(quota, most)
     return merges.steps

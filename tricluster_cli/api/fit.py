@@ -53,6 +53,7 @@ def fit(
     time_limit: float | str | None = None,
     init: Result | PathLike | None = None,
     seed: int = 0,
+    repeats: int = 1,
     threads: int | None = None,
     memory_limit: int | str | None = None,
     scheduler: str | None = None,

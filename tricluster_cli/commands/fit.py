@@ -38,6 +38,9 @@ _COUNT = click.IntRange(1)
 @click.option("--time-limit", type=DURATION, help="Write the best model so far by then: 90s, 10m, 2h.")
 @click.option("--init", metavar="DIR", help="Start from an earlier result, of this log or of a like one.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Seeds the search. Default: 0.")
+@click.option(
+    "--repeats", type=_COUNT, default=1, metavar="N", help="Search N times, keep the best, and mark what they dispute."
+)
 @click.option("--threads", type=_COUNT, metavar="N", help="Default: every available core. The result is the same.")
 @click.option("--memory-limit", metavar="SIZE", help="Stay within this much memory, or stop and say so: 2GB.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the search on the workers of this Dask scheduler.")

@@ -30,6 +30,7 @@ def candidate_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Candi
         starts = _interval_starts(earlier, log, problem)
         room = max(1, problem.most_cells // (len(source_origin) * len(destination_origin)))
         walker.go_to((sources, destinations, starts[:: -(-len(starts) // room)].copy()))
+    walker.tie()
     return walker.candidate()._replace(criterion=walker.criterion())
 
 

@@ -76,7 +76,7 @@ class Job:
             threads = self._memory.threads_that_fit(len(log.count), self.options.threads or machine.cores())
             helpers = stack.enter_context(ThreadPoolExecutor(threads))
             mapper = helpers.map if threads > 1 else map
-            task = task_of(log, self.options)
+            task = task_of(log, self.options, self.reading.undirected)
             problem = Problem(task, mapper)
             machine.return_freed_memory()
             search = Search(problem, self._strategy(problem), self.began, self._deadline, mapper)
@@ -98,7 +98,7 @@ class Job:
     def _strategy(self, problem: Problem) -> Strategy:
         options = self.options
         if self.earlier is None:
-            return Strategy(options.search, options.effort, options.seed)
+            return Strategy(options.search, options.effort, options.seed, repeats=options.repeats)
         cold = options.effort > 1 or not is_a_full_start(self.earlier, self._log, options)
         return Strategy("vns", options.effort, options.seed, candidate_from(self.earlier, self._log, problem), cold)
 

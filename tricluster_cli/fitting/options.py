@@ -35,9 +35,10 @@ class FitOptions:
     threads: int | None = None
     memory_limit: int | None = None  # bytes
     scheduler: str | None = None
+    repeats: int = 1
 
     def __post_init__(self) -> None:
-        for name in *CAPS, "max_changes", "threads", "memory_limit", "seed":
+        for name in *CAPS, "max_changes", "threads", "memory_limit", "seed", "repeats":
             value, least = getattr(self, name), int(name not in ("seed", "max_changes"))
             if value is not None and not (isinstance(value, Integral) and int(value) >= least):
                 raise OptionError(f"--{name.replace('_', '-')} must be a whole number from {least}, not {value!r}.")
@@ -49,6 +50,10 @@ class FitOptions:
             raise OptionError(f"--search is vns or greedy, not {self.search!r}.")
         if self.search == "greedy" and self.init is not None:
             raise OptionError("--search greedy always starts from the finest grid, so it takes no --init.")
+        if self.repeats > 1 and self.init is not None:
+            raise OptionError(
+                "Searches from one --init would agree for that reason alone, so it goes without --repeats."
+            )
         if self.search == "greedy" and self.adaptive:
             raise OptionError(
                 "--search greedy is the paper's algorithm for the grid, so it goes without --adaptive and further axes."

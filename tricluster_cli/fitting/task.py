@@ -7,12 +7,12 @@ import numpy as np
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.engine.criterion import axis_cost
 from tricluster_cli.fitting.options import FitOptions
-from tricluster_cli.model.arrays import totals
+from tricluster_cli.model.arrays import tied_caps, totals
 from tricluster_cli.search.problem import Task
 from tricluster_cli.search.space import Axes
 
 
-def task_of(log: EdgeLog, options: FitOptions) -> Task:
+def task_of(log: EdgeLog, options: FitOptions, undirected: bool = False) -> Task:
     points, axes = log.time, None
     if log.axes:
         columns = log.time, *(axis.codes for axis in log.axes)
@@ -27,4 +27,5 @@ def task_of(log: EdgeLog, options: FitOptions) -> Task:
     elif options.adaptive:
         axes = Axes((np.arange(len(log.times), dtype=np.int32),), (False,))
     edges = log.source, log.destination, points
-    return Task(edges, log.count, log.cycle is not None, options.caps, options.catch_all, axes, options.max_changes)
+    caps = tied_caps(options.caps) if undirected else options.caps
+    return Task(edges, log.count, log.cycle is not None, caps, options.catch_all, axes, options.max_changes, undirected)

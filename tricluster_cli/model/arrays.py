@@ -38,3 +38,9 @@ def pooled(parts: tuple[Labels, Labels, Labels], counts: Counts) -> tuple[Labels
     order = np.argsort(key)
     firsts = run_starts(key[order])
     return np.column_stack([part[order[firsts]] for part in parts]), np.add.reduceat(counts[order], firsts)
+
+
+def tied_caps(caps: Caps) -> Caps:
+    """One partition of both sides obeys the lower of their caps."""
+    clusters = min(filter(None, caps[:2]), default=None)
+    return clusters, clusters, caps[2]

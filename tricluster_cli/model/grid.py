@@ -13,7 +13,7 @@ from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.criterion import catch_all_pays, evaluate
 from tricluster_cli.engine.edges import GROUPED, LINE, RING
 from tricluster_cli.engine.grid.merger import merge_path
-from tricluster_cli.model.arrays import AXES, Caps, Counts, Labels, Reals, Shape, pooled, run_starts
+from tricluster_cli.model.arrays import AXES, Caps, Counts, Labels, Reals, Shape, pooled, run_starts, tied_caps
 from tricluster_cli.model.changes import Changes, no_changes
 from tricluster_cli.model.joining import Joining
 from tricluster_cli.model.merges import Merges, merges_of_parts
@@ -29,6 +29,7 @@ class Grid:
     degrees: tuple[Counts, Counts]
     cyclic: bool = False
     catch_all: bool = False
+    one_partition: bool = False  # both sides have the same clusters, and keep them through the hierarchy
 
     @cached_property
     def shape(self) -> Shape:
@@ -106,7 +107,7 @@ class Grid:
 
         Every interval but the first counts as a change.
         """
-        caps = caps or (1, 1, 1)
+        caps = self.tied(caps or (1, 1, 1))
         if max_changes is not None:
             caps = (*caps[:2], min(caps[2] or max_changes + 1, max_changes + 1))
         axis, left, right, change = merge_path(
@@ -118,11 +119,15 @@ class Grid:
             [min(parts, cap or parts) for parts, cap in zip(self.shape, caps, strict=True)],
             self.catch_all,
             stop or Stop(),
+            self.one_partition,
         )
         criterion = self.criterion() + change
         if len(axis) and len(axis) == sum(self.shape) - len(AXES):
             criterion[-1] = self.null_criterion()  # to the last bit, so that informativity ends at exactly 0
         return merges_of_parts(axis, left, right, criterion)
+
+    def tied(self, caps: Caps) -> Caps:
+        return tied_caps(caps) if self.one_partition else caps
 
     def catch_all_clusters(self) -> tuple[int | None, int | None]:
         """On each vertex axis, the cluster that the criterion codes as a catch-all, if there is one."""

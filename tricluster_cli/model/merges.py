@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tricluster_cli.model.arrays import AXES, Labels, Reals, Shape
+from tricluster_cli.model.arrays import AXES, Flags, Labels, Reals, Shape
 
 CONTEXT = len(AXES)  # in place of an axis: the removal of a change that leaves the intervals as they are
 NOTHING: Labels = np.empty(0, np.int32)
@@ -35,6 +35,10 @@ class Merges(NamedTuple):
         for _ in range(len(taken).bit_length()):
             parent = parent[parent]
         return parent[:parts]
+
+    def levels(self, one_partition: bool) -> Flags:
+        """Whether the model after 0, 1, 2... steps is a level. With one partition, sources never merge alone."""
+        return np.concatenate([[True], (self.axis != 0) | (not one_partition)])
 
     def between(self, first: int, end: int | None) -> Merges:
         axis, left, right, criterion, change = (column[first:end] for column in self[:-1])

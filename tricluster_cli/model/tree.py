@@ -71,7 +71,8 @@ class Tree:
         leaves = np.column_stack([cells[:, :2], self._leaves(cells[:, 2])])
         sources, destinations = map(np.bincount, self.grid.clusters)
         shape = *self.shape[:2], self.changes.size + 1
-        return TreeCounts(pool_cells(leaves, edges, shape), self.changes, (sources, destinations), self.grid.catch_all)
+        prior = self.grid.catch_all, self.grid.one_partition
+        return TreeCounts(pool_cells(leaves, edges, shape), self.changes, (sources, destinations), *prior)
 
     @cached_property
     def blocks(self) -> Blocks:
@@ -149,9 +150,8 @@ class Tree:
 
     def merges(self, caps: Caps | None = None, max_changes: int | None = None, stop: Stop | None = None) -> Merges:
         """Takes cheap steps on whatever is over its cap, until nothing is. Without caps, the hierarchy."""
-        steps = tree_merges(
-            self.counts, caps or (1, 1, 1), max_changes if caps else 0, self._weight_of_changes(), stop or Stop()
-        )
+        caps, max_changes = (self.grid.tied(caps), max_changes) if caps else ((1, 1, 1), 0)
+        steps = tree_merges(self.counts, caps, max_changes, self._weight_of_changes(), stop or Stop())
         criterion = self.criterion() + steps.criterion
         if len(criterion) and len(criterion) == sum(self.shape[:2]) - 2 + self.changes.size:
             criterion[-1] = self.null_criterion()

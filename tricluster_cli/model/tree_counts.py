@@ -29,6 +29,7 @@ class TreeCounts(NamedTuple):
     changes: Changes
     sizes: tuple[Counts, Counts]  # the vertices of each cluster
     catch_all: bool
+    tied: bool = False  # whether both sides merge together
 
     def blocks(self) -> Blocks:
         return Blocks(self.changes.skeleton(), self.cells, self.changes.groups, self.changes.naming)
@@ -36,7 +37,7 @@ class TreeCounts(NamedTuple):
     def round(self, quotas: Sequence[int], weights: Reals, stop: Stop, ceiling: float = math.inf) -> Round:
         """One round of `merge_round`, which says what the arguments are."""
         blocks = self.blocks()
-        taken = merge_round(blocks, self.cells, self.sizes, self.catch_all, quotas, weights, ceiling, stop)
+        taken = merge_round(blocks, self.cells, self.sizes, self.catch_all, quotas, weights, ceiling, stop, self.tied)
         kind, left, right = np.array([step[:3] for step in taken], np.int32).reshape(-1, 3).T
         removes = kind == len(self.sizes)
         steps = Merges(
@@ -58,4 +59,4 @@ class TreeCounts(NamedTuple):
             parts[:, axis] = number[parts[:, axis]]
         sources, destinations = map(totals, numbers, self.sizes)
         cells = pool_cells(parts, counts, (len(sources), len(destinations), changes.size + 1))
-        return TreeCounts(cells, changes, (sources, destinations), self.catch_all)
+        return self._replace(cells=cells, changes=changes, sizes=(sources, destinations))

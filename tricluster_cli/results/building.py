@@ -18,6 +18,7 @@ from tricluster_cli.results.assembly import assemble, cluster_numbers
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import log_digest
 from tricluster_cli.results.lineage import with_previous_cluster
+from tricluster_cli.results.stability import stability
 from tricluster_cli.results.time_coding import describe_times, encode_times
 from tricluster_cli.search.solution import Solution
 from tricluster_cli.version import VERSION
@@ -33,6 +34,9 @@ def build_result(
         name = schema.VERTEX_TABLES[axis]
         columns = {"cluster": grid.clusters[axis], "edges": grid.degrees[axis], "typicality": solution.typicality[axis]}
         tables[name] = schema.table(name, {"vertex": ids, **columns})
+        if solution.rivals:
+            agreement = stability(grid.clusters[axis], [rival[axis] for rival in solution.rivals])
+            tables[name] = tables[name].with_columns(pl.Series(schema.STABILITY, agreement))
         if previous is not None:
             earlier = getattr(previous, name).select("vertex", pl.col("cluster").alias(schema.PREVIOUS_CLUSTER))
             tables[name] = with_previous_cluster(
@@ -54,8 +58,10 @@ def build_result(
         "null_criterion": null,
         "best_criterion": criterion,
         "stopped": solution.stopped,
+        "searches": 1 + len(solution.rivals),
         "adaptive": adaptive,
         **({"axes": _axes(log)} if adaptive else {"probe": _probe(log, solution)}),
+        "one_partition": grid.one_partition,
         "catch_all": grid.catch_all,
         "catch_all_clusters": None,
         "cycle": log.cycle,

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.arrays import Caps, Labels, dense, totals
+from tricluster_cli.model.arrays import Caps, Flags, Labels, dense, totals
 from tricluster_cli.model.merges import Merges
 from tricluster_cli.results import schema
 from tricluster_cli.results.assembly import assemble
@@ -36,13 +36,15 @@ def at_step(result: Data, step: int) -> Data:
         raise TriclusterError(f"The hierarchy has no step {step}: it ends at --step {result.hierarchy.height}.")
     if step == 0:
         return result
+    step += not _levels(result)[step]
     taken, remaining = result.hierarchy[:step], result.hierarchy[step:]
     return _merged(result, stored_merges(taken), stored_merges(remaining))
 
 
 def last_step_keeping(result: ResultData, informativity: float, first_step: int) -> int:
     """Informativity may rise along the hierarchy, so this is not the step before it first falls short."""
-    kept = np.array([result.summary["informativity"], *result.hierarchy["informativity"]])[first_step:]
+    kept = np.array([result.summary["informativity"], *result.hierarchy["informativity"]])
+    kept = np.where(_levels(result), kept, -np.inf)[first_step:]
     if kept.max() < informativity:
         most = np.floor(kept.max() * 1000) / 1000
         raise TriclusterError(
@@ -55,6 +57,10 @@ def last_step_keeping(result: ResultData, informativity: float, first_step: int)
 def first_step_within(result: ResultData, max_cells: int) -> int:
     shapes = [result.shape, *result.hierarchy.select(schema.SHAPE_COLUMNS).rows()]
     return next(step for step, (first, second, third) in enumerate(shapes) if first * second * third <= max_cells)
+
+
+def _levels(result: ResultData) -> Flags:
+    return stored_merges(result.hierarchy).levels(result.grid.one_partition)
 
 
 def _merged(result: Data, taken: Merges, remaining: Merges | None) -> Data:

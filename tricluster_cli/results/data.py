@@ -71,6 +71,7 @@ class ResultData:
             degrees=of_vertices("edges"),
             cyclic=self.summary["cycle"] is not None,
             catch_all=self.summary["catch_all"],
+            one_partition=self.summary.get("one_partition", False),
         )
 
 

@@ -12,7 +12,9 @@ PART_COLUMNS = ("source_cluster", "destination_cluster", "interval")
 CELL_COLUMNS = (*PART_COLUMNS[:2], "context")
 SHAPE_COLUMNS = ("source_clusters", "destination_clusters", "intervals")
 VERTEX_TABLES = ("sources", "destinations")
-PREVIOUS_CLUSTER = "previous_cluster"  # only in the vertex tables of a fit that had --init
+STABILITY, PREVIOUS_CLUSTER = "stability", "previous_cluster"
+# Only in the vertex tables of a fit that had --repeats, or --init.
+OPTIONAL_COLUMNS = {STABILITY: pl.Float64(), PREVIOUS_CLUSTER: pl.Int32()}
 TIME_COLUMNS = ("start", "end", "time")
 GRID_VERSION, TREE_VERSION = 1, 2  # of the format
 # The columns of a tree's tables that may have nulls.

@@ -170,14 +170,14 @@ def _read_table(folder: Path, name: str, summary: dict[str, Any]) -> pl.DataFram
     # The trace has no checksum: its timings would make the summaries of equal fits differ.
     if name != "trace" and _checksum(name, table, summary) != summary["checksums"].get(name):
         raise _Damaged(f"{file} was changed, or belongs to another result")
-    return table.select(column for column in (*columns, schema.PREVIOUS_CLUSTER) if column in table)
+    return table.select(column for column in (*columns, *schema.OPTIONAL_COLUMNS) if column in table)
 
 
 def _decode(content: bytes, columns: schema.Columns) -> pl.DataFrame:
     stored = {column: pl.String() if kind.is_temporal() else kind for column, kind in columns.items()}
     # Inside a JSON string a quote is escaped, so an id cannot pass for this key.
-    if "vertex" in columns and f'"{schema.PREVIOUS_CLUSTER}":'.encode() in content:
-        stored[schema.PREVIOUS_CLUSTER] = pl.Int32()
+    if "vertex" in columns:
+        stored |= {name: kind for name, kind in schema.OPTIONAL_COLUMNS.items() if f'"{name}":'.encode() in content}
     table = pl.read_json(io.BytesIO(content), schema=stored)
     return table.with_columns(
         decode_times(table[name], columns[name]) for name in schema.TIME_COLUMNS if name in columns

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from tricluster_cli import machine
 from tricluster_cli.model.arrays import Shape
@@ -26,12 +27,13 @@ class Search:
 
     def __init__(self, problem: Problem, strategy: Strategy, began: float, deadline: float, mapper: Mapper) -> None:
         self.problem, self.began, self.deadline, self.mapper = problem, began, deadline, mapper
-        self.plan = Plan(problem, strategy)
+        self._strategy, self.plan = strategy, Plan(problem, strategy)
+        self._converged: list[Candidate] = []  # the best of each repeat
         # The best that any unit has reported. Unlike the plan's, it depends on timing.
         self.leader, self.stage = problem.null, "starting"
         self._reporting = threading.Lock()
         self._trace: list[TraceStep] = []
-        self._unit_seconds = 0.0
+        self._unit_seconds = self._earlier_work = 0.0
         self._add_step(self._trace, "null model", problem.null.criterion, problem.null.shape)
         # So that even a search that is stopped at once ends no worse than it began.
         if strategy.earlier and strategy.earlier.criterion < problem.null.criterion:
@@ -46,21 +48,33 @@ class Search:
 
     def run(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Solution:
         """`supervise` is called many times a second, and gives a reason to stop or None."""
+        for repeat in range(self._strategy.repeats):
+            if repeat:
+                self._earlier_work += self.plan.budget.work
+                self.plan = Plan(self.problem, replace(self._strategy, seed=self._strategy.seed + repeat))
+            if stopped := self._follow_plan(executor, supervise):
+                return self.solution(stopped)
+            self._converged.append(self.plan.best)
+        return self.solution("converged")
+
+    def _follow_plan(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Stopped | None:
         flight = {unit.seed: executor.submit(unit) for unit in self.plan.first_units()}
         while flight:
             if stopped := supervise(self):
                 self._wind_down(executor, flight.values())
-                return self.solution(stopped)
+                return stopped
             awaited = self.plan.awaited()
             if outcome := flight[awaited](GLANCE_SECONDS):
                 del flight[awaited]
                 flight |= {unit.seed: executor.submit(unit) for unit in self.plan.fold(outcome)}
                 self._note(outcome)
-        return self.solution("converged")
+        return None
 
     def solution(self, stopped: Stopped) -> Solution:
         """The best model so far, which may be asked for while units run."""
-        best = self.plan.best if stopped == "converged" else self.leader
+        others = sorted(self._converged, key=lambda candidate: candidate.criterion)
+        is_of_a_repeat = others and others[0].criterion <= self.leader.criterion + self.problem.tolerance
+        best = others.pop(0) if stopped == "converged" or is_of_a_repeat else self.leader
         trace = [step for step in self._trace if step.criterion >= best.criterion - self.problem.tolerance]
         if best.criterion < trace[-1].best_criterion:
             self._add_step(trace, self.stage, best.criterion, best.shape)
@@ -70,13 +84,14 @@ class Search:
         self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
         probed = None
         if stopped == "converged" and not self.problem.task.axes:
-            probed = probe(self.problem, finished, self.plan.budget.work, self.mapper)
+            probed = probe(self.problem, finished, self._earlier_work + self.plan.budget.work, self.mapper)
         machine.return_freed_memory()
-        return Solution(*finished, tuple(trace), stopped, probed)
+        rivals = [(other.partitions[0], other.partitions[1]) for other in others]
+        return Solution(*finished, tuple(trace), stopped, probed, rivals)
 
     def finishing_seconds(self, candidate: Candidate) -> float:
         """How long it would take from this model to a written result, at the pace that this machine has shown."""
-        billions = self.plan.budget.work / BILLION
+        billions = (self._earlier_work + self.plan.budget.work) / BILLION
         pace = self._unit_seconds / billions if billions > 0.1 else 2
         return self.plan.method.finishing_work(self.problem, candidate) / BILLION * min(pace, 5)
 

@@ -17,6 +17,7 @@ def greedy(walker: Walker) -> None:
     """Merges from the finest grid that the complexity bound allows down to 1×1×1, and keeps the best on the way."""
     problem = walker.problem
     _group_vertices(walker)
+    walker.tie()
     walker.record()
     if walker.stopped:
         return
@@ -62,6 +63,7 @@ def best_step(problem: Problem, grid: Grid, merges: Merges) -> int:
     criteria = np.concatenate([[grid.criterion() - problem.tolerance], merges.criterion])
     parts = np.array([k - np.concatenate([[0], np.cumsum(merges.axis == axis)]) for axis, k in enumerate(grid.shape)])
     allowed = np.less_equal(parts.T, problem.caps).all(axis=1) & (parts.prod(axis=0, dtype=float) <= problem.most_cells)
+    allowed &= merges.levels(grid.one_partition)
     if not allowed.any():
         return -1
     return int(np.where(allowed, criteria, np.inf).argmin())

@@ -30,6 +30,7 @@ class Strategy:
     seed: int = 0
     earlier: Candidate | None = None  # a model to start from
     cold: bool = True  # whether to try the other starts as well
+    repeats: int = 1  # searches, with this seed and those after it
 
 
 class _Flight(NamedTuple):

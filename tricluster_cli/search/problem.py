@@ -48,6 +48,7 @@ class Task:
     catch_all: bool = False
     axes: Axes | None = None  # for a tree. The third of the `columns` then holds its points.
     max_changes: int | None = None
+    one_partition: bool = False  # for a log that has each edge in both directions
 
 
 class Problem:
@@ -96,7 +97,8 @@ class Problem:
         return self.grid_of(*model.triclusters(), (model.partition(0), model.partition(1)))
 
     def grid_of(self, cells: Labels, counts: Counts, clusters: tuple[Labels, Labels]) -> Grid:
-        return Grid(cells, counts, clusters, (self.degrees[0], self.degrees[1]), self.task.cyclic, self.task.catch_all)
+        task, (sources, destinations) = self.task, self.degrees
+        return Grid(cells, counts, clusters, (sources, destinations), task.cyclic, task.catch_all, task.one_partition)
 
     def is_crowded(self, axis: int) -> bool:
         """Whether one cluster per vertex would break the merger's bound."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -54,3 +55,4 @@ class Solution:
     trace: tuple[TraceStep, ...]
     stopped: Stopped
     probe: Probe | None = None
+    rivals: Sequence[tuple[Labels, Labels]] = ()  # the clusters of the other repeats that ran to their end

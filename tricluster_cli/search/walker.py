@@ -69,14 +69,39 @@ class Walker:
             self.model.assign(axis, partition)
 
     def record(self, announce: bool = True) -> float:
-        """The current criterion, or infinity outside the caps."""
+        """The current criterion, or infinity outside the caps.
+
+        Where the result must have one partition, the two sides still move freely, and what counts is their `tie`.
+        """
         self.model.work += 50_000
         criterion = self.criterion()
         if criterion < self.best.criterion - self.problem.tolerance:
-            self.best = self.candidate()
-            if announce:
-                self.report(self.stage, self.best)
+            found = here = self.candidate()
+            if self.tie():
+                found = self.candidate()._replace(criterion=self.criterion())
+                self.resume(here)
+            if found.criterion < self.best.criterion - self.problem.tolerance:
+                self.best = found
+                if announce:
+                    self.report(self.stage, found)
         return criterion
+
+    def tie(self) -> bool:
+        """If there must be one partition and there are two, gives both sides the better, and says so."""
+        if not self.problem.task.one_partition or np.array_equal(self.model.partition(0), self.model.partition(1)):
+            return False
+        here, tied = self.candidate(), []
+        for axis in VERTEX_AXES:
+            if here.shape[axis] ** 2 * self.model.shape[TIME] <= self.problem.most_cells:
+                self.resume(here)
+                self.mirror(axis)
+                tied.append(self.candidate()._replace(criterion=self.criterion()))
+        self.resume(min(tied, key=lambda candidate: candidate[:2], default=self.problem.null))
+        return True
+
+    def mirror(self, axis: int) -> None:
+        """Gives the other side the partition of this one."""
+        self.model.assign(1 - axis, self.model.partition(axis))
 
     def shuffled(self, axes: Sequence[int] = ALL_AXES) -> list[int]:
         return [axes[i] for i in self.rng.permutation(len(axes))]

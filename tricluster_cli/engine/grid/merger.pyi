@@ -14,4 +14,5 @@ def merge_path(
     caps: Sequence[int],
     catch_all: bool,
     stop: Stop,
+    tied: bool = False,
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...

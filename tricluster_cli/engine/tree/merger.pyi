@@ -16,4 +16,5 @@ def merge_round(
     weights: NDArray[np.float64],
     ceiling: float,
     stop: Stop,
+    tied: bool = False,
 ) -> list[tuple[int, int, int, float, NDArray[np.int32]]]: ...

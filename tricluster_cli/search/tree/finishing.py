@@ -36,7 +36,8 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
 
     while True:
         (tree, merges, changes), *typicality = mapper(hierarchy_or_typicality, (TIME, *VERTEX_AXES))
-        steps = merges.between(0, int(np.argmin([tree.criterion() - problem.tolerance, *merges.criterion])))
+        criteria = [tree.criterion() - problem.tolerance, *merges.criterion]
+        steps = merges.between(0, int(np.where(merges.levels(tree.grid.one_partition), criteria, np.inf).argmin()))
         if not len(steps.axis):
             intervals = problem.interval_of(changes.boundaries, np.arange(problem.space.sizes[ON_TIME], dtype=np.int32))
             return Finished(tree, intervals, merges, (typicality[0], typicality[1]))

@@ -170,6 +170,16 @@ class TreeWalker(Walker):
             if k <= most and 8 * len(steps.axis) < k:
                 break
 
+    def mirror(self, axis: int) -> None:
+        """Each of the other side's new clusters takes the groups of the old one that gives it the most edges."""
+        new, old = self.model.partition(axis).astype(np.int64), self.model.partition(1 - axis)
+        k = self.model.shape[1 - axis]
+        shared = np.bincount(new * k + old, self.problem.degrees[axis], self.model.shape[axis] * k)
+        super().mirror(axis)
+        origin = shared.reshape(-1, k).argmax(axis=1).astype(np.int32)
+        self.changes, self._cells, self._blocks = self.changes.with_clusters(1 - axis, origin), None, None
+        self.regroup(Depth.MOVES)
+
     def split_like(self, axis: int, guide: Labels) -> None:
         if axis != TIME:
             super().split_like(axis, guide)
