@@ -18,6 +18,7 @@ demo: $(USER_TOOLS) ## Fit the sample of US flights, show the result and write i
 	$(BIN)/tricluster fit sample_data/flights.csv --cycle day -o out/flights
 	$(BIN)/tricluster show out/flights --vertices sample_data/airports.csv
 	$(BIN)/tricluster report out/flights --vertices sample_data/airports.csv -o out/flights.html
+	@echo 'Open out/flights.html. To put tricluster on the PATH of this shell: . $(BIN)/activate'
 
 test: $(DEV_TOOLS) ## Run the tests; ARGS goes to pytest
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
@@ -41,8 +42,8 @@ docs: $(DEV_TOOLS) ## Write docs/commands.md from --help
 paper: $(DEV_TOOLS) ## Rerun the paper's artificial experiments and update docs/development/paper.md; takes ARGS
 	$(BIN)/python -m tests.benchmarks.paper $(ARGS)
 
-bench: $(DEV_TOOLS) $(KHIOPS) ## Benchmark the search beside Khiops; takes ARGS
-	$(BIN)/python -m tests.benchmarks.search $(ARGS)
+bench: $(DEV_TOOLS) ## Measure beside release 0.1.0 and update docs/development/; takes ARGS, such as --help
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 sanitize: $(DEV_TOOLS) ## Run the engine's tests under AddressSanitizer and UndefinedBehaviorSanitizer
 	PYTHON="$(CURDIR)/$(BIN)/python" bash tests/sanitize.sh
@@ -59,6 +60,7 @@ $(BIN)/pip:
 
 # The extra `dev` includes `report`, so either install brings the demo up to date.
 .venv/installed-%: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo 'Installing the dependencies and compiling the engine. The first time, this takes a minute or two.'
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	touch $@ $(USER_TOOLS)
 

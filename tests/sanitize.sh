@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
-cp -r ext tests tricluster_cli pyproject.toml setup.py README.md "$copy"
+cp -r ext sample_data tests tricluster_cli pyproject.toml setup.py README.md "$copy"
 cd "$copy"
 find . -name '*.so' -delete
 
@@ -14,5 +14,7 @@ TRICLUSTER_CXXFLAGS="-O1 -g1 -fno-wrapv -fsanitize=address,undefined -fno-saniti
     LDFLAGS="-fsanitize=address,undefined" "$python" setup.py --quiet build_ext --inplace
 
 # Python itself is not instrumented, so the runtimes are preloaded; it also keeps memory at exit on purpose.
+# Only `apply`, in the tests of the command, reaches the kernel that places a new vertex in a tree.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 \
-    "$python" -m pytest --capture=sys tests/engine tests/search/test_{search,tree}.py tests/results/test_tree.py tests/fitting/test_earlier.py
+    "$python" -m pytest --capture=sys tests/engine tests/search --ignore tests/search/test_cluster.py \
+    tests/results/test_tree.py tests/fitting/test_earlier.py tests/commands/test_adaptive.py

@@ -11,6 +11,13 @@ def table(header, rows):
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
 
 
+def span(values, style):
+    """The lowest and the highest, or one figure where they read the same."""
+    values = list(values)
+    low, high = format(min(values), style), format(max(values), style)
+    return low if low == high else f"{low}–{high}"
+
+
 def with_section(page, name, text):
     """The text of a page of DOCS, with `text` between the markers of that name."""
     start, end = f"<!-- {name}: start -->", f"<!-- {name}: end -->"

@@ -13,7 +13,7 @@ import time
 import polars as pl
 
 from tests.benchmarks import pages
-from tests.benchmarks.running import COMMAND, SHARED, WORK, fit, named_log, targets, time_to_reach
+from tests.benchmarks.running import COMMAND, WORK, fit, named_log, shared, targets, time_to_reach
 from tricluster_cli import load
 
 
@@ -37,7 +37,7 @@ def stopping(check):
 
 
 def init(check):
-    six, five = SHARED / "data" / "flights" / "flights-3m.parquet", WORK / "five-months.parquet"
+    six, five = shared("data/flights/flights-3m.parquet"), WORK / "five-months.parquet"
     WORK.mkdir(parents=True, exist_ok=True)
     pl.scan_parquet(six).filter(pl.col("date") < datetime.datetime(2001, 6, 1)).sink_parquet(five)
     fit(five, folder=WORK / "five-months")
