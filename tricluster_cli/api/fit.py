@@ -46,6 +46,7 @@ def fit(
     max_destination_clusters: int | None = None,
     max_intervals: int | None = None,
     max_changes: int | None = None,
+    auto: bool = False,
     adaptive: bool = False,
     catch_all: bool = False,
     search: Literal["vns", "greedy"] = "vns",

@@ -25,6 +25,7 @@ _COUNT = click.IntRange(1)
 @click.argument("logs", metavar="LOG...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="DIR", required=True, help="The result folder: new, empty or an earlier one.")
 @reading_options
+@click.option("--auto", is_flag=True, help="Join bursts; add --adaptive, --catch-all or the weekday where they pay.")
 @click.option("--adaptive", is_flag=True, help="Find a tree of changes, each of which groups the clusters its own way.")
 @click.option("--max-source-clusters", type=_COUNT, metavar="N", help="Search among models with at most N of them.")
 @click.option("--max-destination-clusters", type=_COUNT, metavar="N", help="Likewise for destination clusters.")
@@ -70,7 +71,7 @@ def fit(
 
     \b
     Examples:
-      tricluster fit trips.csv -o trips
+      tricluster fit trips.csv --auto -o trips
       tricluster fit trips.csv --adaptive -o changes
       tricluster fit 2024/*.parquet --cycle day -o rhythm
       zcat mail.tsv.gz | tricluster fit - --source 2 --destination 3 --time 1 -o mail
@@ -92,7 +93,7 @@ def fit(
     from tricluster_cli.fitting.job import Job
 
     command_inputs().check_folder(output)
-    with claim_folder(output, table_format, version=1 + options.adaptive):
+    with claim_folder(output, table_format, version=1 + (options.adaptive or options.auto)):
         earlier = None if options.init is None else load(options.init)
         with Attendant(output, table_format, quiet) as attendant:
             result = Job(reading, options, earlier, attendant, began).run(logs)

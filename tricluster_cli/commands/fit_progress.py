@@ -42,6 +42,9 @@ class Attendant(Observer):
     def reading(self, rows: int) -> None:
         self._show("Reading", f"{rows:,} rows")
 
+    def choosing(self) -> None:
+        self._show("Trying flags")
+
     def read(self, log: EdgeLog) -> None:
         self._hide()
         if not self._quiet:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from tricluster_cli.explaining.bursts import bursts_advice
+from tricluster_cli.explaining.cautions import axis_cautions
 from tricluster_cli.explaining.changes import missed_change
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.explaining.words import printable, quoted
@@ -20,7 +21,7 @@ def advice(result: ResultData, folder: str | Path, details: VertexDetails) -> li
     summary, lines = result.summary, []
     if summary["stopped"] in _STOPPED:
         lines.append(f"The search {_STOPPED[summary['stopped']]}. To go on, fit again with --init {quoted(folder)}.")
-    lines.append(bursts_advice(result))
+    lines += [bursts_advice(result), *axis_cautions(result)]
     if not summary["coarsened"]:
         lines += [_about_time(result, details), _about_one_cluster(result), *_about_rare_vertices(result)]
     return [printable(line) for line in lines if line]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tricluster_cli.explaining.advice import advice
+from tricluster_cli.explaining.auto import auto_choices
 from tricluster_cli.explaining.bursts import joined_bursts
 from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.layout import aligned, paragraphs
@@ -55,7 +56,7 @@ def findings(result: ResultData) -> list[str]:
             reason = "Within the caps, no clusters or intervals describe them better than a single block (1×1×1)."
         else:
             reason = "No clusters or intervals describe them better than a single block (1×1×1): they may be too few."
-        return [f"No structure found in {log}.", reason, *joined_bursts(result), _SCOPE]
+        return [f"No structure found in {log}.", reason, *auto_choices(result), *joined_bursts(result), _SCOPE]
 
     lines = [f"{_shape(result)}, in {log}."]
     if summary["gain"] > 0:
@@ -70,7 +71,7 @@ def findings(result: ResultData) -> list[str]:
             if kept > 0
             else "It is coarsened so far that it keeps none of the fitted model's gain."
         )
-    return [*lines, *joined_bursts(result), _SCOPE]
+    return [*lines, *auto_choices(result), *joined_bursts(result), _SCOPE]
 
 
 def gain_lines(result: ResultData, width: int) -> list[str]:

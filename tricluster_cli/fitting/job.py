@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from tricluster_cli import machine
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.fitting.auto import choose
 from tricluster_cli.fitting.earlier import candidate_from, is_a_full_start
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import FitOptions
@@ -42,6 +43,8 @@ class Observer:
 
     def read(self, log: EdgeLog) -> None: ...
 
+    def choosing(self) -> None: ...
+
     def search_begins(self) -> None: ...
 
     def searching(self, stage: str, shape: Shape, gain: float) -> None: ...
@@ -69,11 +72,11 @@ class Job:
                 from tricluster_cli.search.cluster import Cluster
 
                 cluster = stack.enter_context(contextlib.closing(Cluster(self.options.scheduler)))
-            self._log = log = LogSource(inputs, self.reading, self._watch_reading, self._deadline).edge_log()
+            self._log = log = self._read(inputs)
             self._watch_reading(log.provenance["rows_read"], len(log.count))
             self.observer.read(log)
 
-            threads = self._memory.threads_that_fit(len(log.count), self.options.threads or machine.cores())
+            threads = self._threads(len(log.count))
             helpers = stack.enter_context(ThreadPoolExecutor(threads))
             mapper = helpers.map if threads > 1 else map
             task = task_of(log, self.options, self.reading.undirected)
@@ -94,6 +97,21 @@ class Job:
                 with contextlib.suppress(MemoryError):
                     self._checkpoint(search)
                 raise
+
+    def _read(self, inputs: Inputs) -> EdgeLog:
+        source = LogSource(inputs, self.reading, self._watch_reading, self._deadline, undecided=self.options.auto)
+        if not self.options.auto:
+            return source.edge_log()
+        chosen = choose(source, self.options, self._threads, self._deadline, self._watch_choosing)
+        self.reading, self.options = chosen.reading, chosen.options
+        return chosen.log
+
+    def _threads(self, distinct_edges: int) -> int:
+        return self._memory.threads_that_fit(distinct_edges, self.options.threads or machine.cores())
+
+    def _watch_choosing(self) -> None:
+        self.observer.choosing()
+        self._memory.check("--auto")
 
     def _strategy(self, problem: Problem) -> Strategy:
         options = self.options

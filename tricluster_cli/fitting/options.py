@@ -25,6 +25,7 @@ class FitOptions:
     max_destination_clusters: int | None = None
     max_intervals: int | None = None
     max_changes: int | None = None
+    auto: bool = False
     adaptive: bool = False
     catch_all: bool = False
     search: str = "vns"

@@ -6,12 +6,12 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from tricluster_cli.bursts.gap import BurstCheck, check_bursts
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.reading.counting.counted_rows import count_rows
-from tricluster_cli.reading.options import AUTO, ReadOptions
+from tricluster_cli.reading.options import AUTO, MOST_AXES, SPARE_AXIS, ReadOptions, WithSpareAxis
 from tricluster_cli.reading.stream import Inputs
 from tricluster_cli.results.advice import joining_is_advised
 
@@ -22,10 +22,19 @@ class _OutOfTime(Exception):
     """The search needs the rest."""
 
 
+def with_spare_axis(reading: ReadOptions) -> ReadOptions:
+    return replace(reading, category=[*(reading.category or ()), SPARE_AXIS])
+
+
+def _has_room_for_spare_axis(reading: ReadOptions) -> bool:
+    return len(reading.axes) < MOST_AXES and all(name.casefold() != SPARE_AXIS for name, _ in reading.axes)
+
+
 class LogSource:
     """`watch` is as for `read_log`, and `deadline` is in `time.monotonic`.
 
-    A source that is `undecided` keeps the real time of every row, so that it can give the log under other options too.
+    A source that is `undecided` keeps the real time of every row, and with `--cycle day` its weekday, so that it can
+    give the log under other options too.
     """
 
     def __init__(
@@ -39,6 +48,9 @@ class LogSource:
         self.reading = reading
         sampled = reading.weight is None and reading.bursts in (None, AUTO)
         joinable = reading.bursts is not None or (undecided and sampled)
+        self._has_spare_axis = undecided and reading.cycle == "day" and _has_room_for_spare_axis(reading)
+        if self._has_spare_axis:
+            reading = WithSpareAxis(**asdict(with_spare_axis(reading)))
         self._rows = count_rows(inputs, reading, watch, sampled=sampled, joinable=joinable)
         self._check: BurstCheck | None = None
         if self._rows.sample:
@@ -58,11 +70,18 @@ class LogSource:
         """Whether a fit of the log as it is would advise `--bursts auto`."""
         return self.reading.bursts is None and joining_is_advised(self._check and self._check._asdict())
 
+    @property
+    def days_with_spare_axis(self) -> int | None:
+        """How many the log covers, if it can be had with the weekday as one more category."""
+        return self._rows.days if self._has_spare_axis else None
+
     def edge_log(self, reading: ReadOptions | None = None, keep: bool = False) -> EdgeLog:
-        """What a run with `reading` would read. That is the source's own, which may gain `bursts="auto"`.
+        """What a run with `reading` would read: the source's own, perhaps with `bursts="auto"` and the spare axis.
 
         The rows are given up to make the log, unless they are to `keep` for another.
         """
-        found = self._check if (reading or self.reading).bursts == AUTO else None
-        log = self._rows.edge_log(found.gap if found else self._rows.named_gap, keep)
+        reading = reading or self.reading
+        found = self._check if reading.bursts == AUTO else None
+        without = SPARE_AXIS if self._has_spare_axis and reading.axes == self.reading.axes else None
+        log = self._rows.edge_log(found.gap if found else self._rows.named_gap, keep, without)
         return replace(log, provenance=log.provenance | {"burst_check": self._check and self._check._asdict()})

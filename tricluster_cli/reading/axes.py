@@ -14,7 +14,14 @@ from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import values
 from tricluster_cli.reading.columns import names as naming
 from tricluster_cli.reading.columns.further import END_TIME, Wanted
-from tricluster_cli.reading.options import DECIMAL_MARKS, SPREADSHEET, UNIX_UNITS, ReadOptions
+from tricluster_cli.reading.options import (
+    DECIMAL_MARKS,
+    SPARE_AXIS,
+    SPREADSHEET,
+    UNIX_UNITS,
+    ReadOptions,
+    WithSpareAxis,
+)
 from tricluster_cli.reading.table import Mask, mask_of, shown
 from tricluster_cli.reading.times.axis import MONDAY, Moments
 from tricluster_cli.reading.times.form import DAY
@@ -86,12 +93,11 @@ class AxisReader:
 
     def _check_dates(self) -> None:
         form = self.start.form
+        if form.family is None or form.has_dates:
+            return
+        problem = "the times are plain numbers. If they are Unix time, give --time-format s (or ms, us, ns)"
         if form.family == "time":
             problem = "the times have none. Add the column with the date: --time DATE+CLOCK"
-        elif form.family == "number" and not form.unit:
-            problem = "the times are plain numbers. If they are Unix time, give --time-format s (or ms, us, ns)"
-        else:
-            return
         raise TriclusterError(f"--{self.wanted.kind} {self.wanted.name} is derived from the date, but {problem}.")
 
 
@@ -99,7 +105,8 @@ class _Calendar(AxisReader):
     """The weekday or the month, by the clock that --cycle follows."""
 
     def read(self, columns: list[pl.Series], start: Moments, read_times: ReadTimes) -> Cells:
-        self._check_dates()
+        if not (isinstance(self.options, WithSpareAxis) and self.wanted.name == SPARE_AXIS):
+            self._check_dates()
         if self.wanted.derived == "weekday":
             return Cells(pl.Series(WEEKDAYS).gather((start.wall - MONDAY) // DAY % 7))
         return Cells(pl.Series(MONTHS).gather(pl.Series(start.wall // DAY).cast(pl.Date).dt.month() - 1))

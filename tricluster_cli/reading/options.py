@@ -17,6 +17,7 @@ CYCLES = ("day", "week", "year")
 AxisKind = Literal["category", "measure"]
 AXIS_KINDS: tuple[AxisKind, ...] = ("category", "measure")
 MOST_AXES = 8
+SPARE_AXIS = "weekday"  # that --auto tries
 AUTO = "auto"  # as the gap of bursts
 SPACES = " "  # as a separator: any run of spaces and tabs
 UNIX_UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}  # nanoseconds in each
@@ -124,6 +125,11 @@ class Overrides(ReadOptions):
     """For a log that is read as a model's was: the options that differ, and those that it goes `without`."""
 
     without: frozenset[str] = frozenset()  # of INHERITED
+
+
+@dataclass(frozen=True)
+class WithSpareAxis(ReadOptions):
+    """The last category is SPARE_AXIS, which the user has not asked for. So times without dates are no error."""
 
 
 def nanoseconds_in(duration: str) -> int:

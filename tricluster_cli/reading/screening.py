@@ -20,7 +20,7 @@ from tricluster_cli.reading.columns.choice import Choice
 from tricluster_cli.reading.columns.samples import all_names
 from tricluster_cli.reading.table import Fault, Integers, Mask, Rows, Table, mask_of, shown
 from tricluster_cli.reading.times.axis import Moments
-from tricluster_cli.reading.times.form import Correction, TimeConflict, first_of
+from tricluster_cli.reading.times.form import DAY, Correction, TimeConflict, first_of
 from tricluster_cli.reading.times.reader import TimeReader
 
 Outcome = TypeVar("Outcome")
@@ -38,6 +38,7 @@ class Tally:
     def __init__(self) -> None:
         self.rows_read = self.rows_used = self.rows_with_lists = self.total_weight = 0
         self.left_out: Counter[str] = Counter()
+        self.rows_by_day: Counter[int] = Counter()  # only beside a category
         self.first_bad_row: str | None = None
 
 
@@ -79,6 +80,8 @@ class Screen:
             self._add_weight(rows, counts * self._edges_by_row(rows, source.per_row * destination.per_row * used))
         tally.rows_read += int(np.count_nonzero(is_row)) + len(rows.faults)
         tally.rows_used += int(np.count_nonzero(used))
+        if options.category and self.times.form.has_dates:
+            tally.rows_by_day.update(dict(pl.Series(moments.wall[used] // DAY).value_counts().rows()))
         held = Values(keys, real, weight, tuple(own.values for own in cells))
         if not used.all():
             source, destination, held = source.of_rows(used), destination.of_rows(used), held.of_rows(used)

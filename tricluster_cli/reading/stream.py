@@ -97,6 +97,11 @@ class LogStream:
     def rows_used(self) -> int:
         return self._tally.rows_used
 
+    @property
+    def rows_by_day(self) -> Mapping[int, int]:
+        """By days since 1970. Empty unless the log has dates and a category."""
+        return self._tally.rows_by_day
+
     def burst_gap(self) -> Gap | None:
         """The gap that the options name, if any. Refuses one that does not suit the times read so far."""
         bursts = self.options.bursts

@@ -8,6 +8,8 @@ from typing import Any
 from tricluster_cli.results.data import ResultData
 
 ADAPTIVE, CATCH_ALL, BURSTS = "--adaptive", "--catch-all", "--bursts auto"
+WEEKDAY = "--category weekday"  # which only --auto tries
+FOUR_WEEKS = 28  # days
 BURSTY_SHARE = 0.05  # of the rows, that joining would remove
 CAP_OPTIONS = ("max_source_clusters", "max_destination_clusters", "max_intervals")
 FEW_EDGES = 3
@@ -32,11 +34,17 @@ def unjoined_bursts(result: ResultData) -> Mapping[str, Any] | None:
     return check if joining_is_advised(check) and not result.summary.get("bursts") else None
 
 
+def is_declined(result: ResultData, flag: str) -> bool:
+    """Whether --auto tried it."""
+    return flag in (result.summary.get("auto") or {}).get("declined", ())
+
+
 def long_tail(result: ResultData) -> tuple[str, float] | None:
     """A side on which most vertices have too few edges to place, and their share."""
+    is_open = not result.summary["catch_all"] and not is_declined(result, CATCH_ALL)
     for side, vertices in ("source", result.sources), ("destination", result.destinations):
         rare = int((vertices["edges"] <= FEW_EDGES).sum()) / vertices.height
-        if not result.summary["catch_all"] and vertices.height >= _LONG_TAIL_VERTICES and rare > 0.5:
+        if is_open and vertices.height >= _LONG_TAIL_VERTICES and rare > 0.5:
             return side, rare
     return None
 

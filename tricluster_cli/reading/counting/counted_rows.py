@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from tricluster_cli import machine
-from tricluster_cli.edge_log import EdgeLog, FurtherAxis
+from tricluster_cli.edge_log import WEEKDAYS, EdgeLog, FurtherAxis
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.batch import EDGES_AT_ONCE, Batch
 from tricluster_cli.reading.bytes.inputs import Tick
+from tricluster_cli.reading.columns.names import words_of
+from tricluster_cli.reading.counting.axis_checks import check_axis, days_covered
 from tricluster_cli.reading.counting.distinct import Column, run_starts, to_ranks
 from tricluster_cli.reading.counting.edge_counter import (
     COUNT,
@@ -31,6 +34,8 @@ from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream, open_log
 from tricluster_cli.reading.times.numbers import float_keys
 from tricluster_cli.reading.times.real import Gap, RealTime
+
+_WEEKDAY_NAMES = ("weekday", "dayofweek", "dow", "wday", "dayname")
 
 
 def count_rows(
@@ -80,6 +85,7 @@ class CountedRows:
         self._stream, self.tick, self._undirected = stream, tick, stream.options.undirected
         self.scale = RealTime.of(stream.times.form)
         self._axes = {axis_column(number): axis for number, axis in enumerate(stream.axes)}
+        self.days = days_covered(stream.rows_by_day)
         self.named_gap = stream.burst_gap()
         self.sample = counter.sampler and counter.sampler.sample()
         self._table = table = counter.take()
@@ -101,11 +107,23 @@ class CountedRows:
             table[name] = order.arg_sort().to_numpy().astype(np.int32)[table[name]]
         self._rows = int(table[COUNT].sum()) if COUNT in table else len(table[TIME])
 
-    def _table_at(self, gap: Gap | None, keep: bool) -> Table:
+    def _checks(self, name: str) -> dict[str, Any]:
+        wanted, table = self._axes[name].wanted, self._table
+        words = "".join(words_of(str(wanted.column or wanted.name)))
+        values = self._categories.get(name)
+        is_weekday = values is not None and (words in _WEEKDAY_NAMES or values.is_in(WEEKDAYS).all())
+        ends = {end: table[end] for end in ENDS}
+        figures = check_axis(table[name], ends, table.get(COUNT), values is not None)
+        self.tick()
+        return {"name": wanted.name, "days": self.days if is_weekday else None, **figures}
+
+    def _table_at(self, gap: Gap | None, keep: bool, without: str | None = None) -> Table:
         """With a `gap`, the first row of each burst. Unless they are to `keep`, the rows can be had only once."""
         table = {name: column.copy() for name, column in self._table.items()} if keep else self._table
         if not keep:
             del self._table
+        if without:
+            del table[without]
         if gap is None:
             table.pop(REAL, None)
             return table
@@ -140,8 +158,11 @@ class CountedRows:
         values = self._values(name, to_ranks(codes)).alias(reader.wanted.name)
         return FurtherAxis(reader.wanted.name, values, codes.astype(np.int32), reader.unit, reader.zone)
 
-    def edge_log(self, gap: Gap | None = None, keep: bool = False) -> EdgeLog:
-        table = self._table_at(gap, keep)
+    def edge_log(self, gap: Gap | None = None, keep: bool = False, without: str | None = None) -> EdgeLog:
+        """`without` names a further axis to leave out."""
+        kept = [name for name, axis in self._axes.items() if axis.wanted.name != without]
+        checks = [self._checks(name) for name in kept]
+        table = self._table_at(gap, keep, next((name for name in self._axes if name not in kept), None))
         bursts = None if gap is None else {"gap": gap, "rows_joined": self._rows - len(table[TIME])}
         if self._undirected:
             _mirror(table)
@@ -154,10 +175,14 @@ class CountedRows:
         time -= 1
         provenance = self._stream.provenance()
         provenance["bursts"] = bursts
+        provenance["reading"].pop("axes", None)
+        if kept:
+            provenance["reading"]["axes"] = [self._axes[name].detected() for name in kept]
+            provenance["axis_checks"] = checks
         provenance["reading"]["doubts"] += doubts_about_ids(self.ids[0], self.ids[1], self._stream.options)
         source, destination = (table.pop(end).astype(np.int32, copy=False) for end in ENDS)
         count = table.pop(COUNT).astype(np.int64, copy=False)
-        axes = tuple(self._further_axis(name, table.pop(name)) for name in self._axes)
+        axes = tuple(self._further_axis(name, table.pop(name)) for name in kept)
         machine.return_freed_memory()
         cycle = self._stream.options.cycle
         return EdgeLog(source, destination, time, count, self.ids[0], self.ids[1], times, cycle, provenance, axes)

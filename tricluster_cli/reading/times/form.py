@@ -24,6 +24,10 @@ class TimeForm:
     zoned: bool | None = None  # whether dates have an offset
     zone: str | None = None  # of a typed column
 
+    @property
+    def has_dates(self) -> bool:
+        return self.family == "date" or self.unit is not None
+
 
 class Correction(Exception):
     """A row shows that the form is another, so the rows before it must be read again."""
