@@ -72,7 +72,7 @@ def axes(_options):
             lines.append([claim, f"{right} of {len(runs)}"])
         minutes = [60 * min(abs(hour - 8), abs(hour - 16)) for run in runs for hour in run["hours"]]
         lines.append(["Changes on time", span((len(run["hours"]) for run in runs), "d")])
-        lines.append(["Their largest distance from 08:00 or 16:00", f"{max(minutes):.0f} min" if minutes else ""])
+        lines.append(["Their largest distance from 08:00 or 16:00", f"{max(minutes):.1f} min" if minutes else ""])
         return {"axes": table([f"`week`, {WEEK_EDGES:,} edges", "Over the seeds"], lines)}
 
     return Part("axes", PAGE, ["week"], 10, measure, sections)
