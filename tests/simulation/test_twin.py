@@ -7,6 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import tricluster_cli
+from tests.results.planted_tree import planted_tree
 from tricluster_cli.applying.labelling import labelled_log
 from tricluster_cli.reading import ReadOptions
 from tricluster_cli.simulation import twin
@@ -108,3 +109,36 @@ def test_times_spread_over_an_interval_whose_ends_are_round(first, step, count, 
     log = pl.DataFrame({"source": "a", "destination": "b", "time": times, "weight": 30})
     drawn = pl.concat(draw_twin(tricluster_cli.fit(log, weight="weight", effort=0.1, **options)))["time"]
     assert drawn.unique().sort().diff().drop_nulls().to_list() == [step] * (count - 1)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+def test_a_twin_with_further_axes_has_the_models_cells_and_each_contexts_values(seed, monkeypatch):
+    monkeypatch.setattr(twin, "BATCH_ROWS", 100)
+    _, result = planted_tree(seed)
+    drawn = pl.concat(draw_twin(result))
+    times = drawn["time"].dt.time() if result.summary["cycle"] else drawn["time"]
+    interval = (result.intervals["start"].search_sorted(times, "right").cast(int) - 1) % result.shape[2]
+    codes = [scale.search_sorted(drawn[f"axis{at}"], "right") - 1 for at, scale in enumerate(result.scales, 1)]
+    drawn = drawn.with_columns(
+        pl.col("source").replace_strict(*result.sources[:, :2]).alias("source_cluster"),
+        pl.col("destination").replace_strict(*result.destinations[:, :2]).alias("destination_cluster"),
+        interval=interval,
+        context=result.model.locate(interval.to_numpy(), [code.to_numpy() for code in codes]),
+    )
+    assert Counter(drawn[result.cells.columns[:3]].rows()) == {row[:3]: row[3] for row in result.cells.rows()}
+    for axis, column, own in ("time", "interval", "interval"), ("axis1", "value", "axis1"):
+        rows = result.context_values.filter(axis=axis)["context", column, "edges"].rows()
+        assert Counter(drawn["context", own].rows()) == {row[:2]: row[2] for row in rows}
+
+
+@pytest.mark.parametrize(("suffix", "measure"), [("csv", "duration"), ("parquet", "date"), ("csv", "end_time")])
+def test_the_twin_of_derived_axes_fits_again_from_its_model(run, tmp_path, suffix, measure):
+    log = planted_log(hours_later).with_columns(pl.col("time") + pl.duration(days=pl.col("from") % 2 * 5))
+    log = log.with_columns(end_time=pl.col("time") + pl.duration(minutes=5 + 20 * pl.col("to")))
+    options = {"cycle": "day", "category": ["weekday"], "measure": [measure], "effort": 0.05}
+    result = tricluster_cli.fit(log, time="time", **options)
+    result.save(tmp_path / "model")
+    assert run("simulate", "model", "--from", "model", "-o", f"twin.{suffix}", cwd=tmp_path).returncode == 0
+    again = tricluster_cli.fit(tmp_path / f"twin.{suffix}", time="time", init=result, **options)
+    start = again.summary["null_criterion"] - again.trace["criterion"][1]
+    assert start == pytest.approx(result.summary["gain"], abs=1e-6)

@@ -36,14 +36,14 @@ def graft(walker: TreeWalker, earlier: ResultData, log: EdgeLog, origins: tuple[
         times = times % len(log.times)
     opening = int(times[changes.opening]) if log.cycle else 0
 
-    axes = {(axis.name, axis.unit): number for number, axis in enumerate(log.axes, 1)}
+    axes = {(axis.name, axis.unit is None): number for number, axis in enumerate(log.axes, 1)}
     root = unfolded(changes, np.zeros(changes.size))
     for branch in root.branches():
         if node := branch.node:
             described = earlier.summary["axes"][node.axis]
             if node.axis == ON_TIME:
                 node.threshold = int(times[node.threshold])
-            elif axis := axes.get((described["name"], described.get("unit")), 0):
+            elif axis := axes.get((described["name"], described["kind"] == "category"), 0):
                 old, new = earlier.scales[node.axis - 1], log.axes[axis - 1].values
                 if described["kind"] == "category":
                     node.named = new.is_in(old.gather(node.named).implode()).arg_true().to_numpy().astype(np.int32)

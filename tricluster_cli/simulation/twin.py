@@ -1,19 +1,23 @@
-"""The paper's generating mechanism: a log with exactly a model's degrees and tricluster counts."""
+"""The paper's generating mechanism: a log with exactly a model's degrees and counts of cells."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tricluster_cli.edge_log import WEEKDAYS
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import nanoseconds_in
 from tricluster_cli.results import ResultData
+from tricluster_cli.results.schema import CELL_COLUMNS
 from tricluster_cli.results.time_coding import TICKS_PER_SECOND
+from tricluster_cli.results.time_labels import measure_values
 from tricluster_cli.simulation import BATCH_ROWS
 
 MOST_EDGES = 10**9 - 1  # numpy draws without replacement from no more
@@ -27,25 +31,51 @@ Numbers = NDArray[np.int64]
 
 
 def draw_twin(result: ResultData, seed: int = 0) -> Iterator[pl.DataFrame]:
-    """Rows of `source`, `destination` and `time`, one for each edge, interval after interval.
+    """Rows of `source`, `destination`, `time` and any further axes, one for each edge, context after context.
 
-    The mechanism is three nested draws without replacement, so it can go batch by batch in bounded memory.
+    The mechanism is nested draws without replacement, so it can go batch by batch in bounded memory.
     """
     if (edges := result.summary["edges"]) > MOST_EDGES:
         raise TriclusterError(f"The model has {edges:,} edges. A twin has a row for each, and at most {MOST_EDGES:,}.")
     generator = np.random.default_rng(seed)
-    sources, destinations = (_Vertices(table, generator) for table in (result.sources, result.destinations))
-    clock = _Clock(result, generator)
-    cells = result.triclusters.sort("interval", "source_cluster", "destination_cluster")
+    sources, destinations = (
+        _Members(table, "vertex", "cluster", generator) for table in (result.sources, result.destinations)
+    )
+    clock, axes = _Clock(result, generator), _axes(result, generator)
+    cells = pl.DataFrame(result.model.context_cells[0], CELL_COLUMNS, orient="row")
+    cells = cells.with_columns(edges=result.model.context_cells[1]).sort("context", *CELL_COLUMNS[:2])
     for drawn in _cell_batches(cells, generator):
-        batch = cells.select("source_cluster", "destination_cluster", "interval")[drawn]
-        yield pl.DataFrame(
-            {
-                "source": sources.draw(batch["source_cluster"].to_numpy()),
-                "destination": destinations.draw(batch["destination_cluster"].to_numpy()),
-                "time": clock.draw(batch["interval"].to_numpy()),
-            }
-        )
+        source, destination, context = (column.to_numpy() for column in cells.drop("edges")[drawn])
+        values = {name: axis.draw(context) for name, axis in axes.items()}
+        intervals = values.pop("time").to_numpy() if axes else context
+        ends = {"source": sources.draw(source), "destination": destinations.draw(destination)}
+        yield _with_derivable_axes(pl.DataFrame(ends | {"time": clock.draw(intervals)} | values), result)
+
+
+def _with_derivable_axes(rows: pl.DataFrame, result: ResultData) -> pl.DataFrame:
+    """So that the weekday and the duration can be derived from the twin's times, as they were from the log's."""
+    derived = {axis["derived"]: axis["name"] for axis in result.summary.get("reading", {}).get("axes") or ()}
+    if "weekday" in derived and result.summary["cycle"] == "day":
+        days = pl.col(derived["weekday"]).cast(pl.Enum(WEEKDAYS)).to_physical()
+        rows = rows.with_columns(pl.col("time") + pl.duration(days=days, time_unit="ns"))
+    if "duration" in derived and isinstance(kind := rows["time"].dtype, pl.Datetime) and "end_time" not in rows:
+        length = pl.duration(microseconds=(pl.col(derived["duration"]) * 1e6).round(), time_unit=kind.time_unit)
+        rows = rows.with_columns(end_time=pl.col("time") + length).drop(derived["duration"])
+    return rows
+
+
+def _axes(result: ResultData, generator: np.random.Generator) -> dict[str, _Members | _Measure]:
+    """By the name of its column. With time alone there are none, since the contexts are the intervals."""
+    axes: dict[str, _Members | _Measure] = {}
+    for axis in result.summary["axes"] if result.scales else ():
+        rows, name = result.tables["context_values"].filter(axis=axis["name"]), axis["name"]
+        while name in ("source", "destination", *axes):
+            name += "_"
+        if axis["kind"] == "measure":
+            axes[name] = _Measure(rows, axis, result.summary["cycle"], generator)
+        else:
+            axes[name] = _Members(rows, "interval" if axis["kind"] == "time" else "value", "context", generator)
+    return axes
 
 
 class _Urn:
@@ -74,7 +104,7 @@ def _cell_batches(cells: pl.DataFrame, generator: np.random.Generator) -> Iterat
     """The row of `cells` behind each edge."""
     pending: list[Numbers] = []
     room = BATCH_ROWS
-    for urn in _urns(cells["interval"], cells["edges"], generator):
+    for urn in _urns(cells["context"], cells["edges"], generator):
         while left := int(urn.counts.sum()):
             pending.append(urn.draw(min(left, room)))
             room -= len(pending[-1])
@@ -85,16 +115,52 @@ def _cell_batches(cells: pl.DataFrame, generator: np.random.Generator) -> Iterat
         yield np.concatenate(pending)
 
 
-class _Vertices:
-    def __init__(self, table: pl.DataFrame, generator: np.random.Generator) -> None:
-        self.ids = table["vertex"]
-        self.urns = _urns(table["cluster"], table["edges"], generator)
+class _Members:
+    """Of each part, as often as they have edges in it: a cluster's vertices, or a context's intervals or values."""
 
-    def draw(self, clusters: NDArray[np.int32]) -> pl.Series:
-        vertices = np.empty(len(clusters), np.int64)
-        for urn, rows in zip(self.urns, _rows_by_part(clusters), strict=False):
-            vertices[rows] = urn.draw(len(rows))
-        return self.ids.gather(vertices)
+    def __init__(self, table: pl.DataFrame, member: str, part: str, generator: np.random.Generator) -> None:
+        self.members = table[member]
+        self.urns = _urns(table[part], table["edges"], generator)
+
+    def draw(self, parts: NDArray[np.int32]) -> pl.Series:
+        members = np.empty(len(parts), np.int64)
+        for urn, rows in zip(self.urns, _rows_by_part(parts), strict=False):
+            if len(rows):
+                members[rows] = urn.draw(len(rows))
+        return self.members.gather(members)
+
+
+class _Measure:
+    """Uniform from a context's lowest value to its highest, and whole if all of those are."""
+
+    def __init__(
+        self, ranges: pl.DataFrame, axis: dict[str, Any], cycle: str | None, generator: np.random.Generator
+    ) -> None:
+        self.axis, self.cycle, self.generator = axis, cycle, generator
+        self.low, self.high = ends = ranges.sort("context")["low", "high"].to_numpy().T
+        self.whole = bool(((ends == np.floor(ends)) & (np.abs(ends) < 2**53)).all())
+
+    def draw(self, contexts: NDArray[np.int32]) -> pl.Series:
+        low, high = self.low[contexts], self.high[contexts]
+        if self.whole:
+            numbers = pl.Series(self.generator.integers(low.astype(np.int64), high.astype(np.int64), endpoint=True))
+        else:
+            numbers = _between(low, high, self.generator)
+        if self.cycle and self.axis["unit"] in ("datetime", "date"):
+            return numbers  # a column of times would be read as places in the cycle
+        values = measure_values(numbers, self.axis, self.cycle)
+        if self.axis["unit"] != "cycle":
+            return values
+        return _in_first_cycle(values.to_physical() if values.dtype == pl.Time else values.dt.total_nanoseconds())
+
+
+def _between(low: NDArray[Any], high: NDArray[Any], generator: np.random.Generator) -> pl.Series:
+    share = generator.random(len(low))
+    return pl.Series(np.clip((1 - share) * low + share * high, low, high))
+
+
+def _in_first_cycle(nanoseconds: pl.Series) -> pl.Series:
+    return (nanoseconds + pl.Series([_CYCLE_ORIGIN]).dt.epoch("ns")).cast(pl.Datetime("ns"))
 
 
 class _Clock:
@@ -115,13 +181,9 @@ class _Clock:
     def draw(self, intervals: NDArray[np.int32]) -> pl.Series:
         start, end = self.start[intervals], self.end[intervals]
         if self.type == pl.Float64:
-            share = self.generator.random(len(intervals))
-            return pl.Series(np.clip((1 - share) * start + share * end, start, end))
+            return _between(start, end, self.generator)
         times = self.step * self.generator.integers(start // self.step, end // self.step, endpoint=True)
-        if not self.period:
-            return pl.Series(times).cast(self.type)
-        origin = pl.Series([_CYCLE_ORIGIN]).dt.epoch("ns")[0]
-        return pl.Series(origin + times % self.period).cast(pl.Datetime("ns"))
+        return _in_first_cycle(pl.Series(times % self.period)) if self.period else pl.Series(times).cast(self.type)
 
     def _step(self, resolution: str | None) -> int:
         """In ticks. A log in whole minutes gets a twin in whole minutes, but 08:00 to 16:00 is not one in hours."""
