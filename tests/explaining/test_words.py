@@ -10,7 +10,7 @@ from tests.results.planted import planted_result
 from tricluster_cli.explaining.names import named
 from tricluster_cli.explaining.vertices.details import SideDetails
 from tricluster_cli.explaining.volumes import volumes
-from tricluster_cli.explaining.words import amount, percent
+from tricluster_cli.explaining.words import amount, percent, wrapped
 
 HALF_HOURS = pl.Series(np.arange(48) * 1800 * 10**9).cast(pl.Time)
 
@@ -50,3 +50,11 @@ def test_a_volume_is_the_edges_over_the_length(times, model, unit, length):
 
 def test_an_instant_has_no_rate():
     assert volumes(planted_result(times=pl.Series(np.arange(6) / 7))).rates == [None] * 6
+
+
+def test_a_line_never_breaks_inside_a_time_a_length_or_a_flag():
+    text = "at 2024-05-01 08:00 under 13 min 5 s with --bursts auto"
+    assert wrapped(text, 4, "- ") == [
+        "- at",
+        *(f"  {part}" for part in ("2024-05-01 08:00", "under", "13 min 5 s", "with", "--bursts auto")),
+    ]

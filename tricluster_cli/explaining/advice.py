@@ -23,8 +23,26 @@ def advice(result: ResultData, folder: str | Path, details: VertexDetails) -> li
         lines.append(f"The search {_STOPPED[summary['stopped']]}. To go on, fit again with --init {quoted(folder)}.")
     lines += [bursts_advice(result), *axis_cautions(result)]
     if not summary["coarsened"]:
-        lines += [_about_time(result, details), _about_one_cluster(result), *_about_rare_vertices(result)]
+        lines += [
+            _about_limits(result),
+            _about_time(result, details),
+            _about_one_cluster(result),
+            *_about_rare_vertices(result),
+        ]
     return [printable(line) for line in lines if line]
+
+
+def _about_limits(result: ResultData) -> str:
+    limits = result.summary.get("limits_met")
+    if not limits:
+        return ""
+    cells = "pairs of clusters" if result.summary["adaptive"] else "source clusters × destination clusters × intervals"
+    words = {"cells": f"cells ({cells})", "clusters": "clusters on a side", "changes": "changes"}
+    name, limit = next(iter(limits.items()))
+    return (
+        f"The model is at or near the search's limit of {limit:,} {words[name]}, so the log may support more detail. "
+        "Weights or repeated rows often cause that, since each counts as fresh evidence."
+    )
 
 
 def _about_time(result: ResultData, details: VertexDetails) -> str:
@@ -32,7 +50,7 @@ def _about_time(result: ResultData, details: VertexDetails) -> str:
     if missed := missed_change(result, details):
         grid = "The best grid has a single interval, but a" if result.shape[2] == 1 else "A"
         return (
-            f"{grid} quick check found a change that it misses. {missed.sentence} "
+            f"{grid} quick check found a change that the grid misses. {missed.sentence} "
             "Fit with --adaptive to find such changes."
         )
     if not single or summary["options"].get("max_changes") == 0:

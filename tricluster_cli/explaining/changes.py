@@ -10,8 +10,9 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.explaining.names import named
-from tricluster_cli.explaining.sides import directions, sides_of
+from tricluster_cli.explaining.sides import Side, directions, sides_of
 from tricluster_cli.explaining.vertices.details import VertexDetails
+from tricluster_cli.explaining.volumes import distances
 from tricluster_cli.explaining.words import counted, printable, series
 from tricluster_cli.model import Tree
 from tricluster_cli.model.changes import ON_TIME
@@ -22,16 +23,26 @@ from tricluster_cli.results.time_coding import decode_times, time_type
 from tricluster_cli.results.time_labels import clock_zone
 
 _NAMED = 3
+_WORTH_NAMING = 0.25  # of the edges of its cluster's busiest vertex
 _NEARLY_ALL = 0.9
-_NO_SHIFT = "no share differs until finer changes"  # a change may cost nats, and pay only with those below it
+_LONG_GAP = 0.1  # of a change's stretch
+_NO_SHIFT = "the model shifts no share, and only parts the edges for other changes"
 
 
 class Finding(NamedTuple):
     change: int | None  # None for the one that a plain fit's probe found
     gain: float
-    claim: str  # safe to print, as `basis` is
-    basis: str  # the two sides that it compares
+    clauses: list[str]  # safe to print, as `sides` are
+    sides: list[str]  # what it compares
     shifts: list[Shift]
+
+    @property
+    def claim(self) -> str:
+        return " ".join(self.clauses)
+
+    @property
+    def basis(self) -> str:
+        return " ".join(self.sides)
 
     @property
     def sentence(self) -> str:
@@ -52,17 +63,19 @@ def described_changes(result: ResultData, details: VertexDetails, numbers: Seque
     if not isinstance(tree, Tree) or table is None:
         return []
     rules, wording = Rules(tree.changes, result.intervals, result.scales, result.summary), _Wording(result, details)
+    times = pl.concat([result.intervals["start"], result.intervals["end"]])
+    labels = wording.labels(times)
     findings = []
     for change in numbers:
         axis, slot, shifts = int(tree.changes.axis[change]), int(tree.changes.slot[change]), tree.shifts(change)
         edges, first, gain = table["edges", "first_edges", "gain"].row(change)
         rest, slots, sizes = rules.of_slot(slot, but=axis), (2 * change, 2 * change + 1), (first, edges - first)
         if axis == ON_TIME:
-            stretches = [rules.on_axis(side, axis) for side in slots]
-            claim, basis = wording.in_time(rules.threshold(change), stretches, rest, shifts, sizes)
+            ends = [at for start, end in map(rules.intervals_of, slots) for at in (start, result.shape[2] + end)]
+            words = wording.in_time([labels[at] for at in ends], times.gather(ends), rest, shifts, sizes)
         else:
-            claim, basis = wording.between([rules.condition(side, axis) for side in slots], rest, shifts, sizes)
-        findings.append(Finding(change, gain, printable(claim), printable(basis), shifts))
+            words = wording.between([rules.condition(side, axis) for side in slots], rest, shifts, sizes)
+        findings.append(Finding(change, gain, *words, shifts))
     return findings
 
 
@@ -71,45 +84,43 @@ def missed_change(result: ResultData, details: VertexDetails) -> Finding | None:
     change = (result.summary.get("probe") or {}).get("change")
     if not change:
         return None
-    kind, texts = time_type(result.summary["time"]), [change[name] for name in ("start", "time", "end")]
-    times = decode_times(pl.Series(texts, strict=False), kind)
-    start, time, end = time_labels(times, result.summary["cycle"], clock_zone(result.summary))
-    shifts = [Shift(**shift) for shift in change["shifts"]]
+    texts = [change["start"], change.get("first_end", change["time"]), change["time"], change["end"]]
+    times = decode_times(pl.Series(texts, strict=False), time_type(result.summary["time"]))
+    shifts, wording = [Shift(**shift) for shift in change["shifts"]], _Wording(result, details)
     sizes = change["first_edges"], change["edges"] - change["first_edges"]
-    claim, basis = _Wording(result, details).in_time(time, (f"from {start}", f"to {end}"), "", shifts, sizes)
-    return Finding(None, change["gain"], printable(claim), printable(basis), shifts)
+    words = wording.in_time(wording.labels(times), times, "", shifts, sizes)
+    return Finding(None, change["gain"], *words, shifts)
 
 
 class _Wording:
     """`rest` is the rule that both sides share, and `sizes` are their edges."""
 
     def __init__(self, result: ResultData, details: VertexDetails) -> None:
-        self._directions, self._sides = directions(result), sides_of(result, details)
-        self._clusters = [
-            named(side.vertices, side.details)
-            .sort("cluster", "edges", "vertex", descending=[False, True, False])
-            .group_by("cluster", maintain_order=True)
-            .agg(pl.len(), pl.col("called").head(_NAMED))
-            .drop("cluster")
-            .rows()
-            for side in self._sides
-        ]
+        self._summary, self._directions, self._sides = result.summary, directions(result), sides_of(result, details)
+        self._clusters = [*map(_sizes_and_names, self._sides)]
+
+    def labels(self, times: pl.Series) -> list[str]:
+        return time_labels(times, self._summary["cycle"], clock_zone(self._summary))
 
     def in_time(
-        self, time: str, stretches: Sequence[str], rest: str, shifts: list[Shift], sizes: tuple[int, int]
-    ) -> tuple[str, str]:
+        self, labels: list[str], times: pl.Series, rest: str, shifts: list[Shift], sizes: tuple[int, int]
+    ) -> tuple[list[str], list[str]]:
+        """`times`, and their `labels`, are the first and the last of each side."""
         clauses = []
         for shift in shifts:
             (before, after), (first, second) = _shares(shift, sizes), self._counts(shift[2:])
             verb = "rises" if shift.second_edges * sizes[0] > shift.first_edges * sizes[1] else "falls"
             clauses.append(f"{self._edges(shift)} {verb} from {before} to {after} ({first}, then {second})")
-        first, second = self._counts(sizes)
-        return (
-            f"At {time}{f' ({rest})' if rest else ''}, {_joined(clauses)}.",
-            f"Before: {first}, {stretches[0]}. After: {second}, {stretches[1]}.",
-        )
+        when = f"Between {labels[1]} and {labels[2]}" if self._has_long_gap(times) else f"At {labels[2]}"
+        stretches = (" to ".join(dict.fromkeys(ends)) for ends in (labels[:2], labels[2:]))
+        return _clauses(when, rest, clauses), [
+            f"{side}: {counted(edges // self._directions, 'edge')}, {stretch}."
+            for side, edges, stretch in zip(("Before", "After"), sizes, stretches, strict=True)
+        ]
 
-    def between(self, conditions: list[str], rest: str, shifts: list[Shift], sizes: tuple[int, int]) -> tuple[str, str]:
+    def between(
+        self, conditions: list[str], rest: str, shifts: list[Shift], sizes: tuple[int, int]
+    ) -> tuple[list[str], list[str]]:
         """The smaller side leads, since it is the exception."""
         order = -1 if sizes[1] < sizes[0] else 1
         (one, other), clauses = conditions[::order], list[str]()
@@ -118,10 +129,13 @@ class _Wording:
             where = "" if clauses else f" {other}"
             clauses.append(f"{self._edges(shift)} is {share} ({edges}), against {usual} ({usual_edges}){where}")
         first, second = self._counts(sizes[::order])
-        return (
-            f"{one[0].upper()}{one[1:]}{f' ({rest})' if rest else ''}, {_joined(clauses)}.",
-            f"That compares {first} with {second}{'' if clauses else f' {other}'}.",
-        )
+        basis = f"That compares {first} with {second}{'' if clauses else f' {other}'}."
+        return _clauses(one[0].upper() + one[1:], rest, clauses), [printable(basis)]
+
+    def _has_long_gap(self, times: pl.Series) -> bool:
+        """The log cannot date a change within a stretch of time that has no edge."""
+        lengths = distances(times, self._summary["cycle"])
+        return lengths[1] > _LONG_GAP * sum(lengths)
 
     def _counts(self, edges: Sequence[int]) -> tuple[str, str]:
         return counted(edges[0] // self._directions, "edge"), f"{edges[1] // self._directions:,}"
@@ -143,14 +157,32 @@ class _Wording:
             return f"all but {side.counted(others)}"
         turns = itertools.zip_longest(*names[:_NAMED])
         listed = [name for turn in turns for name in turn if name is not None][: _NAMED - (size > _NAMED)]
-        more = [f"{size - len(listed):,} more"] * (size > len(listed))
+        if any("," in name or " and " in name for name in listed):
+            listed = [f'"{name}"' for name in listed]
+        more = size - len(listed)
         if any(name.isdecimal() for name in listed):  # a bare number would read as a count
-            return f"{side.noun if size == 1 else side.nouns} {series(listed + more)}"
-        return series(listed + more) + f" {side.nouns}" * len(more)
+            return f"{side.noun_for(len(listed))} {series(listed + [f'{more:,} more'] * bool(more))}"
+        return series(listed + [f"{more:,} more {side.noun_for(more)}"] * bool(more))
 
 
-def _joined(clauses: list[str]) -> str:
-    return f"the share of edges {'; the share '.join(clauses)}" if clauses else _NO_SHIFT
+def _sizes_and_names(side: Side) -> list[tuple[int, list[str]]]:
+    """For each cluster. Its counts say little of a member with few of its edges, so that is never named."""
+    busy = pl.col("called").filter(pl.col("edges") >= _WORTH_NAMING * pl.max("edges"))
+    return (
+        named(side.vertices, side.details)
+        .sort("cluster", "edges", "vertex", descending=[False, True, False])
+        .group_by("cluster", maintain_order=True)
+        .agg(pl.len(), busy.head(_NAMED))
+        .drop("cluster")
+        .rows()
+    )
+
+
+def _clauses(when: str, rest: str, shares: list[str]) -> list[str]:
+    lead = f"{when} ({rest})," if rest else f"{when},"
+    texts = [f"the share {share}" for share in shares[1:]]
+    texts.insert(0, f"{lead} the share of edges {shares[0]}" if shares else f"{lead} {_NO_SHIFT}")
+    return [printable(text + (";" if at < len(texts) else ".")) for at, text in enumerate(texts, 1)]
 
 
 def _shares(shift: Shift, sizes: tuple[int, int]) -> tuple[str, str]:

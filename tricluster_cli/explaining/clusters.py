@@ -7,7 +7,11 @@ from typing import NamedTuple
 import polars as pl
 
 from tricluster_cli.explaining.names import named
-from tricluster_cli.explaining.sides import Side
+from tricluster_cli.explaining.sides import Side, may_have_merged_clusters, sides_of
+from tricluster_cli.explaining.vertices.details import VertexDetails
+from tricluster_cli.explaining.words import series
+from tricluster_cli.results import ResultData
+from tricluster_cli.results.schema import STABILITY
 
 UNSURE = 0.5  # a stability below this
 LISTED_MEMBERS = 12
@@ -60,6 +64,28 @@ def unsure_vertices(side: Side, most: int | None) -> list[Member]:
     return [
         Member(vertex, name, 1, value) for vertex, name, value in unsure["vertex", "called", "stability"][:most].rows()
     ]
+
+
+def stability_in_words(result: ResultData) -> list[str]:
+    """A sentence, if the fit had --repeats."""
+    if STABILITY not in result.sources:
+        return []
+    if may_have_merged_clusters(result):
+        return ["Stability was measured on the fitted clusters, so only the fitted model shows it."]
+    sides = sides_of(result, VertexDetails())
+    mean = pl.concat(side.vertices[STABILITY] for side in sides).to_numpy().mean()
+    unsure = [(int((side.vertices[STABILITY] < UNSURE).sum()), side) for side in sides]
+    parts = [f"{number:,} of {side.counted(side.vertices.height)}" for number, side in unsure]
+    doubt = f"It is under {UNSURE} for {series(parts)}." if any(number for number, _ in unsure) else "None is unsure."
+    return [
+        f"It is the best of {result.summary['searches']:,} searches. The vertices' mean stability is "
+        f"{stability_text(mean)} (1 if all searches give the same clusters). {doubt}"
+    ]
+
+
+def stability_text(stability: float) -> str:
+    """Rounded down, so that 0.50 is never unsure and 1.00 never disputed."""
+    return f"{int(100 * stability + 1e-9) / 100:.2f}"
 
 
 def _vertices(side: Side) -> pl.DataFrame:

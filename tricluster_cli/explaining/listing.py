@@ -9,9 +9,11 @@ from typing import NamedTuple, TypeVar
 from tricluster_cli.explaining.changes import Finding, described_changes
 from tricluster_cli.explaining.clusters import LISTED_MEMBERS, Cluster, Member, clusters_of, unsure_vertices
 from tricluster_cli.explaining.contrasts import Contrast, pair_contrasts, time_contrasts
+from tricluster_cli.explaining.divisions import Division, repeated_divisions
 from tricluster_cli.explaining.sides import Side, directions, sides_of
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.explaining.volumes import volumes
+from tricluster_cli.reading.description import time_format_hint
 from tricluster_cli.results import ResultData, interval_labels
 
 LISTED_PARTS = 12
@@ -71,10 +73,20 @@ class Listing:
         self.rate_unit, self.labels = self._volumes.unit, interval_labels(result)
         self._has_axes = len(result.summary.get("axes", ())) > 1
 
+    @property
+    def hints(self) -> list[str]:
+        """What `fit` said as it read the log, and still matters to a reader of its times."""
+        time_format = self.result.summary.get("reading", {}).get("time", {}).get("resembles")
+        return [time_format_hint(time_format, "fit --time-format")] if time_format else []
+
     @cached_property
     def changes(self) -> list[AxisChanges]:
         most = None if self.everything else _LISTED_CHANGES
         return changes_by_axis(self.result, self.details, most, _FEWEST_ON_AN_AXIS)
+
+    @cached_property
+    def divisions(self) -> list[Division]:
+        return repeated_divisions(self.result)
 
     @cached_property
     def contexts(self) -> list[Context]:
@@ -118,6 +130,7 @@ class Listing:
     def is_whole(self) -> bool:
         return (
             len(self.intervals) == len(self.labels)
+            and len(self.contexts) in (0, self.result.model.changes.size + 1)
             and all(len(each.listed) == each.total for each in self.changes)
             and all(len(each.listed) == len(each.clusters) for each in self.partitions)
         )

@@ -7,8 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
-from tricluster_cli.explaining.clusters import LISTED_MEMBERS, UNSURE, Cluster, Member, is_unsure
+from tricluster_cli.explaining.clusters import LISTED_MEMBERS, UNSURE, Cluster, Member, is_unsure, stability_text
 from tricluster_cli.explaining.contrasts import Contrast
+from tricluster_cli.explaining.divisions import Division
 from tricluster_cli.explaining.layout import aligned, listed, paragraphs, room_after, with_text
 from tricluster_cli.explaining.listing import LISTED_PARTS, Listing, Partition
 from tricluster_cli.explaining.names import LONGEST_NAME
@@ -22,11 +23,13 @@ _ROOM_FOR_TWO_NAMES = 40
 def overview_lines(listing: Listing, folder: str | Path, width: int) -> list[str]:
     """Lines that are safe to print as they are."""
     result, details = listing.result, listing.details
-    sections = [finding_lines(result, width), advice_lines(result, folder, details, width)]
+    hints = [line for text in listing.hints for line in wrapped(text, width, "- ")]
+    sections = [finding_lines(result, width), advice_lines(result, folder, details, width) + hints]
     if result.shape != (1, 1, 1):
         sections += [
             gain_lines(result, width),
             *change_sections(result, listing.changes, width),
+            *(_division_section(division, listing, width) for division in listing.divisions),
             _context_section(listing, width),
             _interval_section(listing, width),
             *(_cluster_section(listing, partition, width) for partition in listing.partitions),
@@ -41,6 +44,24 @@ def overview_lines(listing: Listing, folder: str | Path, width: int) -> list[str
         simpler = f"  tricluster show {quoted(folder)} --max-cells 200"
         sections.append(["--all lists every part. For a simpler model:", simpler])
     return paragraphs(sections)
+
+
+def _division_section(division: Division, listing: Listing, width: int) -> list[str]:
+    rule, changes = division.rule[0].upper() + division.rule[1:], len(division.changes)
+    title = (
+        f"{rule} against {division.other_rule}, over the {changes:,} changes that set them apart "
+        f"({division.edges:,} edges against {division.other_edges:,})"
+    )
+    rows = [["", "edges" if len(listing.partitions) == 2 else "edge ends", "expected"]]
+    rows += [[one.kind, f"{one.edges:,}", amount(one.expected)] for one in division.differences]
+    room = room_after(rows, width)
+    rows[0].append("cluster")
+    for row, one in zip(rows[1:], division.differences, strict=True):
+        cluster = listing.partitions[one.side == "destination"].clusters[one.cluster]
+        word = {"source": "from ", "destination": "to "}.get(one.side, "")
+        row.append(word + _numbered(cluster, room - len(word)))
+    note = "Expected: if, within each of those changes, both sides had the same shares."
+    return [*wrapped(printable(title), width), *aligned(rows, "<>><"), *wrapped(note, width, "  ")]
 
 
 def _context_section(listing: Listing, width: int) -> list[str]:
@@ -67,7 +88,9 @@ def _interval_section(listing: Listing, width: int) -> list[str]:
     title, cycle = "Intervals", summary["cycle"]
     title += f" of the {cycle}{zone_note(summary)}, all {cycle}s added up" if cycle else zone_note(summary)
     header = ["#", "edges", "share", f"per {listing.rate_unit}", "time"]
-    return [printable(title), *with_text([header, *rows], ">>>>", width)]
+    if not listing.result.intervals["start"].dtype.is_temporal():
+        title, header[3] = f"{title}, with their rate in edges per {listing.rate_unit} of time", "rate"
+    return [*wrapped(printable(title), width), *with_text([header, *rows], ">>>>", width)]
 
 
 def _cluster_section(listing: Listing, partition: Partition, width: int) -> list[str]:
@@ -77,8 +100,8 @@ def _cluster_section(listing: Listing, partition: Partition, width: int) -> list
     rows[0] += ["stability"] * repeated
     for cluster in shown:
         rows.append([_number(cluster), f"{cluster.edges:,}", percent(cluster.edges / total), f"{cluster.vertices:,}"])
-        if cluster.stability is not None:  # rounded down, so that 0.50 is never unsure
-            rows[-1].append(f"{int(100 * cluster.stability + 1e-9) / 100:.2f}")
+        if cluster.stability is not None:
+            rows[-1].append(stability_text(cluster.stability))
     room = room_after(rows, width)
     members = ["most typical", *(_members(cluster, room) for cluster in shown)]
     return [
@@ -118,13 +141,9 @@ def _contrast_section(against: str, contrasts: list[Contrast], listing: Listing,
             rows, times = timed, []
     room, alignment = room_after(rows, width) // 2 - 1, "<>><"[: len(rows[0])]
     sources, destinations = listing.partitions[0].clusters, listing.partitions[-1].clusters
-
-    def named(cluster: Cluster) -> str:
-        return f"{_number(cluster)}: {_members(cluster, max(room - len(_number(cluster)) - 2, 2))}"
-
     rows[0] += ["from cluster", "to cluster"] if len(listing.partitions) == 2 else ["between cluster", "and cluster"]
     for row, one in zip(rows[1:], contrasts, strict=True):
-        row += [named(sources[one.source_cluster]), named(destinations[one.destination_cluster])]
+        row += [_numbered(sources[one.source_cluster], room), _numbered(destinations[one.destination_cluster], room)]
     header, *lines = aligned(rows, f"{alignment}<<")
     if times:
         indent = " " * min(header.index(rows[0][-2]), max(width - max(map(len, times)), 0))
@@ -157,6 +176,10 @@ def _busiest_of(shown: int, total: int) -> str:
 
 def _number(cluster: Cluster) -> str:
     return f"{cluster.cluster}{'?' * is_unsure(cluster.stability)}"
+
+
+def _numbered(cluster: Cluster, width: int) -> str:
+    return f"{_number(cluster)}: {_members(cluster, max(width - len(_number(cluster)) - 2, 2))}"
 
 
 def _members(cluster: Cluster, width: int) -> str:

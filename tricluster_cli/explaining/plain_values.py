@@ -28,9 +28,13 @@ def plain_values(listing: Listing, folder: str | Path) -> Values:
     changes = [_change(result, each.axis, finding, times) for each in listing.changes for finding in each.listed]
     return {
         "overview": findings(result),
-        "advice": advice(result, folder, listing.details),
+        "advice": advice(result, folder, listing.details) + listing.hints,
         "gain_shares": [share._asdict() for share in gain_shares(result)],
         "changes": sorted(changes, key=lambda change: -change["gain"]),
+        "divisions": [
+            each._asdict() | {"differences": [difference._asdict() for difference in each.differences]}
+            for each in listing.divisions
+        ],
         "contexts": [context._asdict() for context in listing.contexts],
         "rate_unit": listing.rate_unit,
         "intervals": [

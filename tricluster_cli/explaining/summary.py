@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from tricluster_cli.explaining.advice import advice
 from tricluster_cli.explaining.auto import auto_choices
 from tricluster_cli.explaining.bursts import joined_bursts
+from tricluster_cli.explaining.clusters import stability_in_words
 from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.layout import aligned, paragraphs
 from tricluster_cli.explaining.listing import AxisChanges, changes_by_axis
@@ -71,7 +72,7 @@ def findings(result: ResultData) -> list[str]:
             if kept > 0
             else "It is coarsened so far that it keeps none of the fitted model's gain."
         )
-    return [*lines, *auto_choices(result), *joined_bursts(result), _SCOPE]
+    return [*lines, *stability_in_words(result), *auto_choices(result), *joined_bursts(result), _SCOPE]
 
 
 def gain_lines(result: ResultData, width: int) -> list[str]:
@@ -88,7 +89,8 @@ def gain_lines(result: ResultData, width: int) -> list[str]:
         ]
         for axis, changes, gain, share in shares
     ]
-    lines = ["Where the gain comes from", *aligned([["", "changes", "nats", "share"], *rows], "<>>>")]
+    title = "Where the gain comes from" + ", in what coarsening has left" * bool(result.summary["coarsened"])
+    lines = [title, *aligned([["", "changes", "nats", "share"], *rows], "<>>>")]
     if any(each.gain < 0 for each in shares):
         lines += wrapped("What is negative pays only together with other changes.", width, "  ")
     return lines
@@ -104,8 +106,12 @@ def change_sections(result: ResultData, axes: list[AxisChanges], width: int) -> 
         title += f" over time{zone_note(result.summary)}" if axis == "time" else f" by {axis}"
         lines = wrapped(printable(f"{title}, with the gain in nats"), width)
         for finding in listed:
-            lines += wrapped(finding.claim, width, f"  {gains[finding.change]:>{room}}  ")
-            lines += wrapped(finding.basis, width, " " * (room + 4))
+            lead = f"  {gains[finding.change]:>{room}}  "
+            for text in *finding.clauses, *([finding.basis] if len(lead + finding.basis) <= width else finding.sides):
+                lines += wrapped(text, width, lead)
+                lead = " " * len(lead)
+        if listed[-1].gain < 0:
+            lines += wrapped("A change with a negative gain pays only through those within it.", width, "  ")
         sections.append(lines)
     return sections
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -21,6 +22,12 @@ _FEWEST_PLAIN_UNITS = 100
 class Volumes(NamedTuple):
     unit: str  # `hour`, or for plain numbers a length such as `1,000`
     rates: list[float | None]  # edges per unit, of all the cycles together; None for an interval with no length
+
+
+def distances(times: pl.Series, cycle: str | None) -> list[float]:
+    """From each time to the next, which in a cycle may lie round its end."""
+    period = _CYCLES.get(cycle or "", 0)
+    return [later - earlier + period * (later < earlier) for earlier, later in itertools.pairwise(_numbers(times))]
 
 
 def volumes(result: ResultData) -> Volumes:

@@ -3,11 +3,12 @@
 import math
 import re
 import shlex
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# A space inside `2024-05-01 08:00`, `13 min 5 s` or `--bursts auto`.
+_BINDING = re.compile(r"\d{4}-\d\d-\d\d \d\d:|(?:\b\d+ (?:d|h|min) )*\b[\d.]+ (?:d|h|min|s)\b|--[a-z-]+ (?:auto|\d+)\b")
 
 
 def printable(text: str) -> str:
@@ -50,8 +51,17 @@ def clipped(text: str, width: int) -> str:
 
 
 def wrapped(text: str, width: int, lead: str = "") -> list[str]:
-    """Breaks only at spaces, so that a flag or a path can be copied. Later lines are indented past `lead`."""
-    indent = " " * len(lead)
-    return textwrap.wrap(
-        text, width, initial_indent=lead, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+    """Breaks printable text at spaces, so that a flag or a path can be copied. Later lines start past `lead`."""
+    length: Callable[[str], int] = len
+    if not text.isascii():
+        from rich.cells import cell_len as length
+
+    lines: list[str] = []
+    bound = _BINDING.sub(lambda match: match[0].replace(" ", "\0"), text)
+    for gap, word in re.findall("( *)([^ ]+)", bound):
+        word = word.replace("\0", " ")
+        if lines and length(lines[-1] + gap + word) <= width:
+            lines[-1] += gap + word
+        else:
+            lines.append((" " * len(lead) if lines else lead) + word)
+    return lines

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ _NOTABLE = 0.2  # of the strongest shift's evidence
 class Shift(NamedTuple):
     """The edges from these source clusters to these destination clusters, on each side. None stands for all.
 
-    Only clusters that have such edges are listed, and those that add most to the shift come first.
+    Only clusters that have such edges are listed, and those that add most to the shift come first. With one
+    partition, the edges are those that go either way, so each undirected edge counts twice, as in all the tables.
     """
 
     source_clusters: list[int] | None
@@ -24,7 +26,9 @@ class Shift(NamedTuple):
     second_edges: int
 
 
-def strongest_shifts(pairs: Labels, second: Flags, counts: Counts, groups: Groups) -> list[Shift]:
+def strongest_shifts(
+    pairs: Labels, second: Flags, counts: Counts, groups: Groups, one_partition: bool = False
+) -> list[Shift]:
     """The strongest, and the strongest the other way if it is notable and more than the rest of the edges.
 
     It takes the cells under a change: their two clusters, their side and their edges. A candidate is a group of either
@@ -59,9 +63,21 @@ def strongest_shifts(pairs: Labels, second: Flags, counts: Counts, groups: Group
                 else clusters[np.argsort(-np.bincount(cluster_of, pull), kind="stable")].tolist()
             )
 
-        return Shift(ranked(0), ranked(1), *edges[at].tolist())
+        ends, counted = (ranked(0), ranked(1)), inside
+        if one_partition:
+            counted = inside | _between(pairs[:, ::-1], ends)
+        return Shift(*ends, int(counts[counted & ~second].sum()), int(counts[counted & second].sum()))
 
-    return [shift(at) for at in chosen if evidence[at] > 0]
+    shifts, (first_total, second_total) = [shift(at) for at in chosen if evidence[at] > 0], sides.tolist()
+    return [each for each in shifts if each.first_edges * second_total != each.second_edges * first_total]
+
+
+def _between(pairs: Labels, ends: Sequence[list[int] | None]) -> Flags:
+    inside = np.ones(len(pairs), bool)
+    for column, clusters in zip(pairs.T, ends, strict=True):
+        if clusters is not None:
+            inside &= np.isin(column, clusters)
+    return inside
 
 
 def _log_likelihood(inside: Counts, edges: Counts) -> Reals:

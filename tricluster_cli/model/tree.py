@@ -91,7 +91,7 @@ class Tree:
         cells, edges = self._leaf_cells
         rows = slice(*np.searchsorted(cells[:, 2], (first, end)))
         groups = self.changes.groups[0][change], self.changes.groups[1][change]
-        return strongest_shifts(cells[rows, :2], cells[rows, 2] >= middle, edges[rows], groups)
+        return strongest_shifts(cells[rows, :2], cells[rows, 2] >= middle, edges[rows], groups, self.grid.one_partition)
 
     def criterion(self) -> float:
         return self.timeless.criterion() + self.axes_cost - math.fsum(self.gains())

@@ -61,7 +61,7 @@ def reading_in_words(provenance: Mapping[str, Any]) -> str:
     if lists := reading.get("rows_with_lists"):
         sentences.append(f"In {lists:,} row{'s' * (lists != 1)}, a list of ids makes one edge for each.")
     if time_format := reading["time"].get("resembles"):
-        sentences.append(_hint(time_format))
+        sentences.append(time_format_hint(time_format))
     return " ".join(sentences)
 
 
@@ -101,11 +101,11 @@ def _time(time: Mapping[str, Any]) -> str:
     return ", ".join(filter(None, [*words, *details, f"in {zone}" if zone else time["zoned"] and "with offsets"]))
 
 
-def _hint(time_format: str) -> str:
+def time_format_hint(time_format: str, flag: str = "--time-format") -> str:
     if time_format in _UNITS:
-        return f"The times look like Unix {_UNITS[time_format]}: --time-format {time_format} shows them as dates."
+        return f"The times look like Unix {_UNITS[time_format]}: {flag} {time_format} shows them as dates."
     kind = "a spreadsheet's dates" if "%" not in time_format else "dates" if "%Y" in time_format else "clocks"
-    return f"If the times are {kind}, --time-format {time_format} shows them as such."
+    return f"If the times are {kind}, {flag} {time_format} shows them as such."
 
 
 def left_out_in_words(provenance: Mapping[str, Any]) -> str | None:

@@ -17,6 +17,7 @@ from tricluster_cli.results.advice import advised_flags
 from tricluster_cli.results.assembly import assemble, cluster_numbers
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.digests import log_digest
+from tricluster_cli.results.limits import limits_met
 from tricluster_cli.results.lineage import with_previous_cluster
 from tricluster_cli.results.stability import stability
 from tricluster_cli.results.time_coding import describe_times, encode_times
@@ -58,6 +59,7 @@ def build_result(
         "null_criterion": null,
         "best_criterion": criterion,
         "stopped": solution.stopped,
+        "limits_met": limits_met(model, len(log.count)),
         "searches": 1 + len(solution.rivals),
         "adaptive": adaptive,
         **({"axes": _axes(log)} if adaptive else {"probe": _probe(log, solution)}),
@@ -116,8 +118,8 @@ def _probe(log: EdgeLog, solution: Solution) -> dict[str, Any] | None:
         | {name: shift[axis] and numbers[axis][shift[axis]].tolist() for axis, name in enumerate(shift._fields[:2])}
         for shift in change.shifts
     ]
-    times = encode_times(log.times.gather([change.start, change.time, change.end]))
-    words = dict(zip(("start", "time", "end"), times, strict=True), shifts=shifts)
+    times = encode_times(log.times.gather([change.start, change.time - 1, change.time, change.end]))
+    words = dict(zip(("start", "first_end", "time", "end"), times, strict=True), shifts=shifts)
     return {"intervals": solution.probe.intervals, "change": change._asdict() | words}
 
 

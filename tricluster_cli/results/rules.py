@@ -74,10 +74,14 @@ class Rules:
             return name, f"from {low} to {below} {high}"
         return name, f"{low} or {above}" if low else f"{below} {high}"
 
-    def threshold(self, change: int) -> str:
-        """The first time or value on side 1."""
-        axis, code = int(self._changes.axis[change]), int(self._changes.threshold[change])
-        return self._thresholds[axis, code] if axis else self._times[(code - self._changes.opening) % self._count]
+    def intervals_of(self, slot: int) -> tuple[int, int]:
+        """The first and the last."""
+        first, end = self._limits(self._regions[slot], ON_TIME)
+        return (first + self._changes.opening) % self._count, (end - 1 + self._changes.opening) % self._count
+
+    def values_of(self, slot: int, axis: int) -> Flags:
+        """Which of a category's values are left."""
+        return np.asarray(self._limits(self._regions[slot], axis))
 
     def _limits(self, region: Region, axis: int) -> Flags | tuple[int, int]:
         if axis in region:

@@ -23,10 +23,15 @@ VERTEX_AXES = (0, 1)
 TIME = 2
 ALL_AXES = (*VERTEX_AXES, TIME)
 MOST_CHANGES = 10_000
+CELLS_FOR_ANY_LOG = 1 << 22
 
 # Each vertex's cluster on the vertex axes, and each interval's first time.
 Partitions = tuple[Labels, ...]
 Mapper = Callable[..., Iterable[Any]]  # `map`, perhaps over threads
+
+
+def most_cells(distinct_edges: int) -> int:
+    return max(3 * distinct_edges, CELLS_FOR_ANY_LOG)
 
 
 class Candidate(NamedTuple):
@@ -61,7 +66,7 @@ class Problem:
         self.edges_before = self.edges.cumulative(TIME)
         self.caps = tuple(min(size, cap or size) for size, cap in zip(self.sizes, task.caps, strict=True))
         # These two keep the matrix of counts and the table of pair costs within O(distinct edges).
-        self.most_cells = max(3 * self.edges.distinct, 1 << 22)
+        self.most_cells = most_cells(self.edges.distinct)
         self.most_clusters = math.isqrt(self.most_cells)
         self.most_changes = MOST_CHANGES if task.max_changes is None else min(task.max_changes, MOST_CHANGES)
         if not task.axes or len(task.axes.codes) == 1:

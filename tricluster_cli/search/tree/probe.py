@@ -42,5 +42,5 @@ def _described(problem: Problem, finished: Finished, interval: int, found: Found
     start = np.cumsum([0, len(first), len(second)])
     cells, counts = count_cells(problem.edges, grid.clusters, np.concatenate([first, second]), start).arrays()
     times, later = (int(first[0]), int(second[0]), int(second[-1])), cells[:, 2] == 1
-    shifts = strongest_shifts(cells[:, :2], later, counts, node.groups)
+    shifts = strongest_shifts(cells[:, :2], later, counts, node.groups, grid.one_partition)
     return MissedChange(interval, *times, -node.cost, int(counts.sum()), int(counts[~later].sum()), shifts)
