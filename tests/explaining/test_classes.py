@@ -10,11 +10,9 @@ import pytest
 from click.testing import CliRunner
 
 from tests.fits import planted
-from tricluster_cli import fit, load
+from tricluster_cli import fit
 from tricluster_cli.cli import tricluster
 from tricluster_cli.explaining.classes import agreement, make_up
-from tricluster_cli.explaining.vertices.details import load_details
-from tricluster_cli.report.content import page_content
 
 
 def agreement_of(clusters, labels):
@@ -73,9 +71,6 @@ def test_show_has_the_make_up_in_text_and_in_json(command):
 
 def test_the_report_and_the_export_have_the_classes(command):
     assert command(f"report model {OPTIONS} -q -o page.html").stderr == ""
-    result = load("model")
-    facts = dict(page_content(result, load_details(result, source_vertices="v.csv", label="team"), "")["facts"])
-    assert facts["Fitted source clusters by team"].startswith("Adjusted Rand index 1.00")
     command(f"export model {OPTIONS} --to csv -o tables")
     sources = pl.read_csv("tables/sources.csv")
     assert sources.columns[4:] == ["label"]

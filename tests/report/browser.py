@@ -1,6 +1,7 @@
 """Drives a report as a reader does, with the mouse and the keyboard."""
 
 import os
+import re
 import shutil
 
 # Chromium's own traffic: updates, sync and the like.
@@ -59,7 +60,18 @@ class Report:
     def members(self, side):
         return self.texts(f"#{side}-members tbody td:first-child")
 
+    def findings(self):
+        """The source cluster, the destination cluster and the edges of each one that stands out."""
+        found = []
+        for ends, numbers in zip(
+            self.texts("#findings button > :first-child"), self.texts("#findings strong"), strict=True
+        ):
+            clusters = re.findall(r"\b[SDC](\d+)\??:", ends)
+            found.append((int(clusters[0]), int(clusters[-1]), int(numbers.split()[0].replace(",", ""))))
+        return found
+
     def slide_to(self, step):
+        """With one partition, the slider counts the merges of both sides as one step."""
         slider = self.page.locator("#slider")
         slider.fill(str(int(slider.get_attribute("max")) - step))
         self.settle()
@@ -76,6 +88,25 @@ class Report:
         self.page.fill("#search", text)
         self.page.press("#search", "Enter")
         self.settle()
+
+    def saved_picture(self, chart):
+        """The PNG that the chart's camera saves, and the words that were painted on it."""
+        self.page.evaluate(
+            """() => {
+                const pen = CanvasRenderingContext2D.prototype;
+                const fillText = (window.fillText ??= pen.fillText);
+                window.painted = [];
+                pen.fillText = function (text, ...place) {
+                    painted.push(text.trim());
+                    fillText.call(this, text, ...place);
+                };
+            }"""
+        )
+        self.page.hover(f"#{chart}")
+        with self.page.expect_download() as saved:
+            self.page.click(f"#{chart} [data-title^=Save]")
+        self.settle()
+        return saved.value.path().read_bytes(), " ".join(self.page.evaluate("painted"))
 
     def point_at(self, chart, x, y, y_axis="yaxis"):
         """Moves the mouse to a place given in the chart's own coordinates, and returns the tooltip."""

@@ -1,8 +1,10 @@
 """A real Chromium with the network off, and the reports that several tests open in it."""
 
 import pytest
+from click.testing import CliRunner
 
 from tests.report.browser import QUIET_FLAGS, Report, find_chromium
+from tricluster_cli.cli import tricluster
 
 
 @pytest.fixture(scope="module")
@@ -18,15 +20,16 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def open_report(browser, run, tmp_path_factory):
+def open_report(browser, tmp_path_factory):
     """Saves a result, writes its report with the command, and opens that."""
 
-    def opened(result, vertices=None, name="result"):
+    def opened(result, vertices=None, name="result", label=None):
         folder = tmp_path_factory.mktemp("report")
         result.save(folder / name)
-        details = ["--vertices", vertices] if vertices else []
-        outcome = run("report", folder / name, "-o", folder / "page.html", "--quiet", *details)
-        assert (outcome.returncode, outcome.stdout, outcome.stderr) == (0, "", "")
+        words = ["report", folder / name, "-o", folder / "page.html", "--quiet"]
+        words += ["--vertices", vertices] * bool(vertices) + ["--label", label] * bool(label)
+        outcome = CliRunner().invoke(tricluster, [*map(str, words)], catch_exceptions=False)
+        assert (outcome.exit_code, outcome.output) == (0, "")
         return Report(browser, folder / "page.html")
 
     return opened

@@ -8,6 +8,8 @@ import polars as pl
 import pytest
 
 import tricluster_cli
+from tricluster_cli.explaining.contrasts import pair_contrasts, time_contrasts
+from tricluster_cli.explaining.volumes import volumes
 from tricluster_cli.results import interval_labels
 
 
@@ -30,6 +32,7 @@ def report(open_report, flights, sample_data):
 def finest(report):
     report.slide_to(0)
     report.choose("#interval", "")
+    report.choose("#measure", "information")
     return report
 
 
@@ -62,6 +65,7 @@ def test_it_opens_at_a_readable_size_with_all_three_axes(report):
 def test_the_numbers_are_those_of_coarsen_at_the_same_step(report, flights, airports, share_of_merges):
     step = round(share_of_merges * flights.hierarchy.height)
     report.slide_to(step)
+    report.choose("#measure", "information")
     coarse = flights.coarsen(step=step)
     assert f"--step {step} " in report.text("#command")
     assert report.text("#shape") == " × ".join(map(str, coarse.shape))
@@ -69,8 +73,8 @@ def test_the_numbers_are_those_of_coarsen_at_the_same_step(report, flights, airp
 
     views = [("", coarse.pairs)]
     if coarse.shape[2] > 1:
-        volumes = enumerate(zip(interval_labels(coarse), coarse.intervals["edges"], strict=True))
-        labels = [f"{interval}: {label} · {edges:,} edges" for interval, (label, edges) in volumes]
+        sizes = enumerate(zip(interval_labels(coarse), coarse.intervals["edges"], strict=True))
+        labels = [f"{interval}: {label} · {edges:,} edges" for interval, (label, edges) in sizes]
         assert report.texts("#interval option")[1:] == labels
         last = coarse.shape[2] - 1
         views.append((last, coarse.triclusters.filter(interval=last)))
@@ -111,7 +115,6 @@ def test_the_slider_keeps_its_length_as_it_moves(finest, flights):
 def test_the_ratio_colours_an_empty_pair_blue_unless_it_is_an_airport_to_itself(finest, flights):
     finest.choose("#measure", "ratio")
     drawn = np.array(finest.traces("heat-map")[0]["z"])
-    finest.choose("#measure", "information")
     edges = dense(flights.pairs, "edges", flights.shape)
     expected = np.outer(edges.sum(axis=1), edges.sum(axis=0)) / edges.sum()
     wanted = np.clip(np.log((edges + 1) / (expected + 1)) / np.log(8), -1, 1)
@@ -126,6 +129,18 @@ def test_a_click_on_a_label_lists_that_cluster(finest, flights, airports):
     finest.choose("#source-members select", flights.shape[0] - 1)
     finest.click("#heat-map .ytick text:has-text('S0:')")
     assert finest.members("source") == names_by_typicality(flights.sources, 0, airports)
+
+
+def test_what_stands_out_is_what_show_lists(finest, flights):
+    found = [*pair_contrasts(flights, 3, 2), *time_contrasts(flights, 3, 2)]
+    assert {one.kind for one in found} == {"excess", "lack"}
+    assert finest.findings() == [(one.source_cluster, one.destination_cluster, one.edges) for one in found]
+
+
+def test_each_interval_has_the_rate_that_show_gives(finest, flights):
+    unit, rates = volumes(flights)
+    assert f"edges per{unit}" in finest.text("#timeline .y2title")
+    assert finest.traces("timeline")[0]["y"][-len(rates) :] == pytest.approx(rates)
 
 
 def test_a_finding_selects_its_cell(finest):

@@ -56,6 +56,17 @@ def test_a_name_that_members_share_is_counted_in_the_label(open_report, tmp_path
     assert not any(map(report.page.is_visible, ["#timeline", "#interval", "#cluster-map"]))
 
 
+def test_a_long_gap_is_blank_and_lowers_no_rate(open_report):
+    times = [*range(100), *range(10**9, 10**9 + 100)]
+    log = pl.DataFrame({"source": "a", "destination": ["x"] * 100 + ["y"] * 100, "time": times})
+    report = open_report(tricluster_cli.fit(log))
+
+    bars, _, cells, _ = report.traces("timeline")
+    assert bars["width"] == [100, 100]
+    assert [shade is None for shade in cells["z"][0]] == [False, True, False]
+    assert "1,000,000,000" in report.texts("#timeline .xtick text")
+
+
 def test_no_structure_is_said_in_words_and_the_vertices_can_still_be_found(open_report):
     log = pl.DataFrame({"source": [f"s{number}" for number in range(250)], "destination": "d", "time": 7})
     result = tricluster_cli.fit(log)

@@ -37,7 +37,7 @@ def volumes(result: ResultData) -> Volumes:
     """
     starts, ends = (_numbers(result.intervals[column]) for column in ("start", "end"))
     period, kind = _CYCLES.get(result.summary["cycle"], 0), result.intervals["start"].dtype
-    step = 0 if kind.is_float() else _step([int(time - starts[0]) for time in (*starts, *ends)], period, kind)
+    step = clock_step(result)
     lengths = [end - start + step + period * (end < start) for start, end in zip(starts, ends, strict=True)]
     whole = sum(lengths)
     size: float
@@ -58,8 +58,12 @@ def _numbers(times: pl.Series) -> list[float]:
     return [time * tick for time in times.to_physical()]
 
 
-def _step(offsets: list[int], period: int, kind: pl.DataType) -> int:
+def clock_step(result: ResultData) -> int:
     """What all the intervals' ends are whole in. The two ends of a single interval cannot tell."""
-    if len(offsets) > 2:
-        return math.gcd(*offsets, period)
+    times = pl.concat([result.intervals["start"], result.intervals["end"]])
+    if (kind := times.dtype).is_float():
+        return 0
+    first, *others = _numbers(times)
+    if len(others) > 1:
+        return math.gcd(*(int(time - first) for time in others), _CYCLES.get(result.summary["cycle"], 0))
     return _DAY if kind == pl.Date else int(kind.is_integer())

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from tricluster_cli.explaining.changes import Finding, strongest_changes
+from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.model import Tree
 from tricluster_cli.model.changes import ON_TIME
+from tricluster_cli.model.shifts import Shift
 from tricluster_cli.report.cells import packed_cells
 from tricluster_cli.results import ResultData
 from tricluster_cli.results.hierarchy import stored_merges
@@ -15,7 +17,7 @@ from tricluster_cli.results.rules import Rules
 
 
 def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] | None:
-    """None without a change. Sentences and gains are the result's own; the page counts those of other steps."""
+    """None without a change. Sentences and gains are the result's own, at whatever step the page is."""
     tree = result.model
     if not isinstance(tree, Tree) or result.cells is None or not tree.changes.size:
         return None
@@ -30,7 +32,7 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
             "number": number,
             "sentence": finding.sentence,
             "gain": finding.gain,
-            "about": _leading_clusters(finding),
+            "about": [*map(_leading_clusters, finding.shifts)],
             "slot": slot,
             "axis": axis,
             "boundary": int(changes.threshold[number]) if axis == ON_TIME else None,
@@ -38,7 +40,6 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
             "sides": [rules.on_axis(side, axis) for side in slots],
             "within": rules.of_slot(slot, but=axis),
             "rules": [rules.of_slot(side) for side in slots],
-            "naming": float(changes.naming[number]),
             "groups": [groups[number].tolist() for groups in changes.groups],
             "removedAt": removals[number],
         }
@@ -50,15 +51,13 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
         "opening": int(changes.opening),
         "contextOfLeaf": tree.contexts.tolist(),
         "rightGroups": [each.tolist() for each in merges.right_groups],
-        "axes": [{key: axis[key] for key in ("name", "changes", "gain")} for axis in result.summary["axes"]],
+        "axes": [axis["name"] for axis in result.summary["axes"]],
+        "gainShares": [share._asdict() for share in gain_shares(result)],
         # Without further axes these are the triclusters, which the page has already.
         "cells": packed_cells(result.cells, "context", result.shape[1]) if len(tree.axes) > 1 else None,
     }
 
 
-def _leading_clusters(finding: Finding) -> list[int | None]:
-    """The source cluster and the destination cluster that the sentence names first, if it names one."""
-    if not finding.shifts:
-        return [None, None]
-    shift = finding.shifts[0]
+def _leading_clusters(shift: Shift) -> list[int | None]:
+    """The source cluster and the destination cluster that its clause names first, if it names one."""
     return [clusters[0] if clusters else None for clusters in (shift.source_clusters, shift.destination_clusters)]

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import shlex
+from bisect import bisect_left
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from tricluster_cli.explaining.advice import advice
-from tricluster_cli.explaining.classes import agreement, agreement_in_words, make_ups
+from tricluster_cli.explaining.clusters import UNSURE, clusters_of, is_unsure
+from tricluster_cli.explaining.contrasts import expected_loops
+from tricluster_cli.explaining.sides import directions, sides_of
 from tricluster_cli.explaining.summary import findings
 from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
+from tricluster_cli.explaining.words import counted
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.cells import packed_cells
 from tricluster_cli.report.changes import tree_content
 from tricluster_cli.report.time_axis import time_axis
 from tricluster_cli.results import ResultData, schema, time_labels
-from tricluster_cli.results.hierarchy import STEP_AXES
+from tricluster_cli.results.hierarchy import STEP_AXES, stored_merges
 from tricluster_cli.results.time_coding import time_span
 from tricluster_cli.results.time_labels import clock_zone, zone_note
 
@@ -29,19 +35,22 @@ _STRETCH = 1.6
 def page_content(result: ResultData, details: VertexDetails, folder: str | Path) -> dict[str, Any]:
     summary, hierarchy, trace = result.summary, result.hierarchy, result.trace
     shapes = [result.shape, *hierarchy.select(schema.SHAPE_COLUMNS).rows()]
-    tree = tree_content(result, details)
+    tree, sides = tree_content(result, details), sides_of(result, details)
+    levels = np.flatnonzero(stored_merges(hierarchy).levels(directions(result) == 2)).tolist()
+    strongest_removed = bisect_left(levels, tree["changes"][tree["ranking"][0]]["removedAt"]) if tree else 0
     return {
         "overview": " ".join(findings(result)),
         "advice": advice(result, folder, details),
-        "facts": _facts(result) + _class_facts(result, details),
-        "edges": summary["edges"],
+        "facts": _facts(result) + _stability_facts(result, details),
         "shape": result.shape,
         "nullCriterion": summary["null_criterion"],
         "cells": packed_cells(result.triclusters, "interval", result.shape[1]),
+        "loops": expected_loops(result).rows(),
         "tree": tree,
-        "onePartition": bool(summary.get("one_partition")),
+        "onePartition": len(sides) == 1,
+        "unsureBelow": UNSURE,
         "classColumn": details.label,
-        "vertices": [_vertices(result.sources, details.sources), _vertices(result.destinations, details.destinations)],
+        "vertices": [_vertices(side.vertices, side.details) for side in sides],
         "time": time_axis(result),
         "merges": {
             "axis": [STEP_AXES.index(axis) for axis in hierarchy["axis"]],
@@ -52,7 +61,8 @@ def page_content(result: ResultData, details: VertexDetails, folder: str | Path)
             "shape": shapes,
             **{measure: [summary[measure], *hierarchy[measure]] for measure in ("informativity", "criterion")},
         },
-        "openingStep": opening_step(shapes, tree["changes"][tree["ranking"][0]]["removedAt"] if tree else 0),
+        "openingStep": levels[opening_step([shapes[step] for step in levels], strongest_removed)],
+        "levels": levels,
         "trace": {
             **trace.select("seconds", "stage", "criterion", bestCriterion="best_criterion").to_dict(as_series=False),
             "shape": trace.select(schema.SHAPE_COLUMNS).rows(),
@@ -77,7 +87,7 @@ def opening_step(shapes: list[tuple[int, int, int]], strongest_removed: int = 0)
 def _vertices(table: pl.DataFrame, details: SideDetails) -> dict[str, list[Any]]:
     """Most typical first. A column that the details do not fill is left out."""
     table = table.sort("typicality", "edges", "vertex", descending=[True, True, False])
-    table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2), pl.col("^stability$").round(6))
+    table = table.select("vertex", "cluster", "edges", pl.col("typicality").round(2), "^stability$")
     placed = pl.col("latitude").is_not_null() & pl.col("longitude").is_not_null()
     table = details.joined(table).with_columns(
         pl.when(placed).then(pl.col("latitude", "longitude").round(5)).name.keep()
@@ -89,10 +99,12 @@ def _vertices(table: pl.DataFrame, details: SideDetails) -> dict[str, list[Any]]
 def _facts(result: ResultData) -> list[tuple[str, str]]:
     summary = result.summary
     options = [
-        f"--{name.replace('_', '-')}{'' if value is True else f' {value}'}"
-        for name, value in summary["options"].items()
+        f"--{name.replace('_', '-')}{'' if value is True else f' {shlex.quote(str(value))}'}"
+        for name, values in summary["options"].items()
+        for value in (values if isinstance(values, list | tuple) else [values])
         if value is not None and value is not False
     ]
+    shape = " × ".join(map(str, result.shape[directions(result) - 1 :]))
     stopped = {"converged": "by itself", "time-limit": "at its time limit", "interrupted": "when interrupted"}
     return [
         ("Log", _inputs(summary["inputs"])),
@@ -104,20 +116,24 @@ def _facts(result: ResultData) -> list[tuple[str, str]]:
         ),
         ("Options", " ".join(options) or "none"),
         ("Search", f"stopped {stopped[summary['stopped']]}"),
-        ("Result", f"{' × '.join(map(str, result.shape))}, written by tricluster {summary['version']}"),
+        ("Result", f"{shape}, written by tricluster {summary['version']}"),
         ("Criterion", f"{summary['criterion']:,.0f} nats, against {summary['null_criterion']:,.0f} without structure"),
     ]
 
 
-def _class_facts(result: ResultData, details: VertexDetails) -> list[tuple[str, str]]:
-    """Of the result itself, whatever step the page shows."""
-    facts = [
-        (f"Fitted {side} clusters by {details.label}", " ".join(agreement_in_words(agreement(counts))))
-        for side, counts in make_ups(result, details).items()
-    ]
-    if result.summary.get("one_partition") and len({words for _, words in facts}) == 1:
-        return [(f"Fitted clusters by {details.label}", facts[0][1])]
-    return facts
+def _stability_facts(result: ResultData, details: VertexDetails) -> list[tuple[str, str]]:
+    if "stability" not in result.sources:
+        return []
+    parts = []
+    for side in sides_of(result, details):
+        clusters = clusters_of(side)
+        unsure = sum(is_unsure(each.stability) for each in clusters)
+        vertices = sum(each.unsure_vertices or 0 for each in clusters)
+        parts.append(
+            f"{unsure:,} of {counted(len(clusters), side.cluster)} and "
+            f"{vertices:,} of {side.counted(side.vertices.height)}"
+        )
+    return [("Unsure", f"{'; '.join(parts)}: their stability is under {UNSURE}")]
 
 
 def _inputs(inputs: list[Any], most: int = 3) -> str:

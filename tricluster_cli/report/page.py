@@ -21,7 +21,8 @@ _SCRIPTS = (
     *("text", "counts", "partition", "model", "change"),
     *("charts", "shades", "picture", "time_frame", "atlas"),
     *("heat_map", "timeline", "maps", "curves", "change_chart", "change_heat_map"),
-    *("panels", "members", "findings", "change_list", "contexts", "search", "selection", "page"),
+    *("panels", "members", "classes", "findings", "change_list", "contexts"),
+    *("search", "selection", "page"),
 )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tricluster_cli.explaining.volumes import clock_step
 from tricluster_cli.results import ResultData
 from tricluster_cli.results.time_labels import clock_zone, time_labels, wall_clock
 
@@ -20,7 +21,8 @@ _SHORTEST_CALENDAR_SPAN = 1000
 def time_axis(result: ResultData) -> dict[str, Any]:
     """The axis runs `from` one place `to` another. If it is a `calendar`, they are Unix milliseconds.
 
-    `clock` is the cycle whose ticks suit it, and `unit` says what the numbers of any other axis are.
+    `clock` is the cycle whose ticks suit it, and `unit` is its title.
+    An interval lasts from its `begins` to its `ends`, which unlike the axis never go back with the clocks.
     """
     count, cycle = result.intervals.height, result.summary["cycle"]
     times = pl.concat([result.intervals["start"], result.intervals["end"]])
@@ -28,14 +30,15 @@ def time_axis(result: ResultData) -> dict[str, Any]:
     labels, places = time_labels(times, cycle, zone), _places(wall_clock(times, zone)).to_numpy()
     # The wall clock goes back once a year, but intervals must stay in order.
     starts = np.maximum.accumulate(places[:count])
-    calendar, unit = times.dtype.is_temporal(), "time"
+    calendar, unit = times.dtype.is_temporal(), f"{zone} time" if zone else ""
+    elapsed, step = _places(times).to_numpy(), clock_step(result) / (1e6 if calendar else 1)
     if cycle:
         first, last = float(_CYCLE_ORIGIN), float(_CYCLE_ORIGIN + _CYCLE_DAYS[cycle] * _DAY)
     else:
-        # Each interval is drawn up to the next one's start, so the last gets the log's finest step added.
+        # Each interval is drawn up to the next one's start. The last gets a little room, or an instant would have none.
+        first, last = float(starts[0]), float(max(places[-1], starts[-1]))
         gaps = starts[1:] - places[count:-1]
-        finest = gaps[gaps > 0].min() if (gaps > 0).any() else 0
-        first, last = float(starts[0]), float(max(places[-1], starts[-1]) + finest)
+        last += max(step, float(gaps[gaps > 0].min(initial=(last - first) / 50)))
         if last == first:
             last += _DAY if calendar else max(1, abs(first) / 1000)
         if calendar and last - first < _SHORTEST_CALENDAR_SPAN:
@@ -45,10 +48,12 @@ def time_axis(result: ResultData) -> dict[str, Any]:
         "cycle": cycle,
         "calendar": calendar,
         "clock": cycle or ("day" if times.dtype == pl.Time and calendar else None),
-        "unit": unit,
+        "unit": unit or ("" if calendar else "time"),
         "from": first,
         "to": last,
         "start": starts.tolist(),
+        "begins": elapsed[:count].tolist(),
+        "ends": (elapsed[count:] + step).tolist(),
         "startText": labels[:count],
         "endText": labels[count:],
     }

@@ -3,6 +3,7 @@
 // Beyond this, SVG markers make the slider crawl, and WebGL is not everywhere.
 const MOST_MARKERS = 2500;
 const MOST_LANDMARKS = 10;
+const HALO = ["1px 1px", "-1px -1px", "1px -1px", "-1px 1px"].map((offset) => `${offset} 1px white`).join(", ");
 
 /** What is the same at every step: which vertices are drawn, how large, and the opening frame. Null without places. */
 function buildAtlas({ vertices }) {
@@ -82,7 +83,7 @@ function foundLabel({ model, found }, atlas, side) {
   const vertices = model.data.vertices[side];
   if ((vertices.latitude?.[found[side]] ?? null) === null) return [];
   const { x, y } = atlas.place(side, [found[side]]);
-  const text = plotText(shorten(vertexName(vertices, found[side]), 40));
+  const text = plotText(vertexName(vertices, found[side], 40));
   return [{ x: x[0], y: y[0], text, bgcolor: "#fff1b8", arrowhead: 0, arrowwidth: 1, ax: 0, ay: -30 }];
 }
 
@@ -95,14 +96,14 @@ function landmarks({ model, found }, atlas, side) {
     const isNear = (other) => Math.abs(x[index] - x[other]) < width / 4 && Math.abs(y[index] - y[other]) < height / 8;
     if (!chosen.some(isNear)) chosen.push(index);
   }
-  const name = (index) => plotText(shorten(vertexName(model.data.vertices[side], atlas.drawn[side][index]), 22));
+  const name = (index) => plotText(vertexName(model.data.vertices[side], atlas.drawn[side][index], 22));
   return {
     mode: "text",
     x: chosen.map((index) => x[index]),
     y: chosen.map((index) => y[index]),
     text: chosen.map((index) => (atlas.drawn[side][index] === found[side] ? "" : `${name(index)}<br> `)),
-    textposition: "top center",
-    textfont: { size: 10.5, color: INK },
+    textposition: chosen.map((index) => `top ${x[index] > atlas.x[1] - width / 8 ? "left" : "center"}`),
+    textfont: { size: 10.5, color: INK, shadow: HALO },
     cliponaxis: false,
     hoverinfo: "skip",
   };

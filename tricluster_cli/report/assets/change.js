@@ -1,8 +1,9 @@
-// One change at one step of the hierarchy: its groups there, the edges of their blocks, and its gain.
+// One change at one step of the hierarchy: its groups there, and the edges of their blocks on each side.
 // A "slot" is a side of a change: 2 × its number + the side.
 
 const ON_TIME = 0;
 const ROOT = -1;
+const ALL = undefined; // in place of one end's group
 
 /** The result's own contexts on one side of a change. */
 const contextsOn = ({ tree }, { leaves }, side) => tree.contextOfLeaf.slice(leaves[side], leaves[side + 1]);
@@ -29,15 +30,24 @@ function groupsAt({ data, step, axes }, fitted, side) {
   return Array.from(axes[side].ofLeaf, (cluster) => groups[axes[side].parts[cluster].node]);
 }
 
+/** A change may group the two ends of undirected edges differently. Clusters stay together if they do at both. */
+function groupsOfSides(model, fitted) {
+  const [from, to] = SIDES.map((side) => groupsAt(model, fitted, side));
+  if (!model.isUndirected) return [from, to];
+  const both = from.map((group, leaf) => group * to.length + to[leaf]);
+  return [both, both];
+}
+
 /** Numbered from the group that loses most share to the one that gains most. `edges` is by side, then by leaf. */
-function groupPartition(vertices, side, groups, edges) {
+function groupPartition(data, side, groups, edges) {
+  const vertices = data.vertices[side];
   const totals = new Map(groups.map((group) => [group, [0, 0]]));
   groups.forEach((group, leaf) => edges.forEach((ofLeaf, at) => (totals.get(group)[at] += ofLeaf[leaf])));
   const sides = edges.map(sum);
   const rise = (group) => totals.get(group)[1] / sides[1] - totals.get(group)[0] / sides[0];
   const order = [...totals.keys()].sort((one, other) => rise(one) - rise(other));
   const ofLeaf = groups.map((group) => order.indexOf(group));
-  const partition = new Partition(vertices, side, ofLeaf, "group");
+  const partition = new Partition(data, side, ofLeaf, "group");
 
   // A group is named after its busiest members, less so those of a cluster that is idle in this stretch.
   const overall = new Float64Array(groups.length);
@@ -48,13 +58,6 @@ function groupPartition(vertices, side, groups, edges) {
   for (const members of partition.members) members.sort((one, other) => weights[other] - weights[one]);
   return partition;
 }
-
-function logFactorial(n) {
-  if (n < 20) return sum(indices(n).map((index) => Math.log(index + 1)));
-  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + 1 / (12 * n) - 1 / (360 * n ** 3);
-}
-
-const logChoose = (n, k) => logFactorial(n) - logFactorial(k) - logFactorial(n - k);
 
 /** Its two slices are its sides. `fitted` is the change as the result itself has it. */
 class Change extends Table {
@@ -69,7 +72,8 @@ class Change extends Table {
         leafEdges[DESTINATION][at][destination] += edges;
       }),
     );
-    super(SIDES.map((side) => groupPartition(data.vertices[side], side, groupsAt(model, fitted, side), leafEdges[side])));
+    const sides = groupsOfSides(model, fitted).map((groups, side) => groupPartition(data, side, groups, leafEdges[side]));
+    super(sides, data.onePartition);
     Object.assign(this, { model, fitted, leafEdges });
     this.slices = contexts.map((own, number) => {
       const label = visible(fitted.sides[number]);
@@ -90,37 +94,51 @@ class Change extends Table {
     return indices(clusters.size).filter((cluster) => this.sides[side].ofLeaf[clusters.leafOf(cluster)] === group);
   }
 
-  /** All the edges from a source group, or to a destination group. */
-  groupTraffic(side, group, slice) {
-    const { ofLeaf } = this.sides[side];
-    const totals = this.leafEdges[side].map((edges) => sum(edges.filter((_, leaf) => ofLeaf[leaf] === group)));
-    return { slice, edges: totals[slice.number], expected: (sum(totals) * slice.edges) / this.edges };
+  /** "before and after 07:39, within Sunday" */
+  get subject() {
+    const { axis, within, boundary } = this.fitted;
+    const [first, second] = this.slices;
+    const time = this.model.data.time.startText[boundary];
+    const sides = axis === ON_TIME ? `before and after ${time}` : `${first.label} against ${second.label}`;
+    return within ? `${sides} (${visible(within)})` : sides;
   }
 
-  /** The block whose share differs most between the sides, in the row or the column that is given, if any is. */
-  strongestBlock(wanted) {
-    let best = { evidence: -1 };
-    this.pairEdges.forEach((_, pair) => {
-      const ends = this.endsOf(pair);
-      if (ends.some((group, side) => (wanted[side] ?? group) !== group)) return;
-      const traffic = this.slices.map((slice) => this.traffic(...ends, slice));
-      const evidence = sum(traffic.map(({ edges, expected }) => deviance(edges, expected)));
-      if (evidence > best.evidence) best = { evidence, ends };
+  /** Of a block, or of a whole group, with the `total` that it is a share of. An undirected group has edge ends. */
+  traffic(source, destination, slice) {
+    if (source !== ALL && destination !== ALL) return { ...super.traffic(source, destination, slice), total: slice.edges };
+    const side = source === ALL ? DESTINATION : SOURCE;
+    const isMember = (_, leaf) => this.sides[side].ofLeaf[leaf] === (source ?? destination);
+    const totals = this.leafEdges[side].map((edges) => sum(edges.filter(isMember)));
+    const place = { table: this, source, destination, slice, total: this.directions * slice.edges };
+    return contrast(place, totals[slice.number], (sum(totals) * slice.edges) / this.edges, 1 / (this.directions * this.edges));
+  }
+
+  /** "Before: 3% of the edges (30 of 1,000)", for each side. */
+  sharesInWords({ source, destination }) {
+    const noun = source === ALL || destination === ALL ? this.sides[SOURCE].edgeNoun : "edge";
+    return this.slices.map((slice) => {
+      const { edges, total } = this.traffic(source, destination, slice);
+      return `${slice.title}: ${share(edges, total)} of the ${noun}s (${whole(edges)} of ${whole(total)})`;
     });
-    return best.ends;
   }
 
-  /** Minus the change's term of the criterion. */
-  get gain() {
-    const grouping = (side) => {
-      const [clusters, groups] = [this.model.shape[side], this.sides[side].size];
-      const sizes = indices(groups).map((group) => this.clustersIn(side, group).length);
-      const orders = logFactorial(clusters) - sum(sizes.map(logFactorial)) - logFactorial(groups);
-      return Math.log(clusters) + logChoose(clusters - 1, groups - 1) + orders;
-    };
-    const [first] = this.slices;
-    const blocks = this.pairEdges.map((edges, pair) => Math.log(edges + 1) + logChoose(edges, first.pairs.get(pair) ?? 0));
-    const cost = this.fitted.naming + 2 * Math.LN2 + sum(SIDES.map(grouping)) + sum(blocks);
-    return logChoose(this.edges, first.edges) - cost;
+  /** The blocks, from the one whose share differs most between the sides. */
+  get blocks() {
+    const evidence = (ends) => sum(this.slices.map((slice) => Math.abs(this.traffic(...ends, slice).evidence)));
+    this.ranked ??= indices(this.pairEdges.length)
+      .map((pair) => ({ ends: this.endsOf(pair), evidence: evidence(this.endsOf(pair)) }))
+      .sort((one, other) => other.evidence - one.evidence);
+    return this.ranked;
+  }
+
+  /** In the row or the column that is given, if any is. */
+  strongestBlock(wanted) {
+    return this.blocks.find(({ ends }) => ends.every((group, side) => (wanted[side] ?? group) === group)).ends;
+  }
+
+  groupsByEvidence(side) {
+    const totals = new Float64Array(this.sides[side].size);
+    for (const { ends, evidence } of this.blocks) totals[ends[side]] += evidence;
+    return indices(totals.length).sort((one, other) => totals[other] - totals[one]);
   }
 }

@@ -2,6 +2,7 @@
 
 const REMOVED_GREY = "#b6c0cb";
 const NUMBERED_CHANGES = 5;
+const CROWDED_CHANGES = 60;
 
 /** Heights are square roots, or the strongest change would flatten the rest. */
 function gainAxis(top) {
@@ -13,8 +14,8 @@ function gainAxis(top) {
   return {
     tickvals: gains.map(Math.sqrt),
     ticktext: gains.map(rough),
-    range: [0, 1.2 * Math.sqrt(top)],
-    title: axisTitle("fitted gain<br>in nats"),
+    range: [0, 1.25 * Math.sqrt(top)],
+    title: axisTitle("gain<br>in nats"),
     gridcolor: GRID,
     zerolinecolor: REMOVED_GREY,
     fixedrange: true,
@@ -58,18 +59,27 @@ function drawChangeChart(view) {
       x: changes.map(at),
       y: changes.map(height),
       customdata: changes.map(({ number }) => number),
-      text: changes.map((change) => (timed.indexOf(change) < NUMBERED_CHANGES ? `${change.rank}` : "")),
+      text: changes.map((change) => (numbered.includes(change) ? `${change.rank}` : "")),
       textposition: "top center",
       marker: { color, size },
       hoverinfo: "none",
     },
   ];
-  const [kept, removed] = [true, false].map((wanted) => timed.filter((change) => model.keeps(change) === wanted));
-  const chosen = kept.filter((change) => change === view.change?.fitted);
+  const chosen = timed.filter((change) => change === view.change?.fitted);
+  const others = timed.filter((change) => !chosen.includes(change));
+  const [kept, removed] = [true, false].map((wanted) => others.filter((change) => model.keeps(change) === wanted));
+  const numbered = [];
+  for (const change of [...chosen, ...timed.slice(0, NUMBERED_CHANGES)]) {
+    const isNear = (other) =>
+      Math.abs(time.start[other.boundary] - time.start[change.boundary]) < (frame.range[1] - frame.range[0]) / 30 &&
+      Math.abs(height(other) - height(change)) < height(timed[0]) / 8;
+    if (!numbered.some(isNear)) numbered.push(change);
+  }
+  const size = kept.length > CROWDED_CHANGES ? 4.5 : 7;
   const changeAt = ({ data, customdata }) => (data.type === "bar" ? null : tree.changes[customdata]);
   draw(
     "change-chart",
-    [...frame.rateBars(view), ...stems(removed, REMOVED_GREY, 4), ...stems(kept, INK, 7), ...stems(chosen, ACCENT, 12)],
+    [...frame.rateBars(view), ...stems(removed, REMOVED_GREY, 4), ...stems(kept, INK, size), ...stems(chosen, ACCENT, 12)],
     {
       margin: { l: RATE_MARGIN, r: 36, t: 6, b: 40 },
       barmode: "overlay",
@@ -77,7 +87,7 @@ function drawChangeChart(view) {
       xaxis: { ...frame.xaxis, anchor: "y2" },
       yaxis: { ...gainAxis(Math.max(timed[0].gain, 5)), domain: [0.37, 1] },
       ...frame.rateAxes([0, 0.3]),
-      shapes: frame.marks(view, 1),
+      shapes: frame.marks(view, 1, true),
     },
     {
       describe: (point) => {

@@ -2,20 +2,23 @@
 
 function changeHeading(model, change) {
   const absent = model.keeps(change) ? "" : " · only at finer levels";
-  return `Change ${change.rank} · fitted gain ${nats(change.gain)}${absent}`;
+  return `Change ${change.rank} · gain ${nats(change.gain)}${absent}`;
 }
 
-const toggleChange = (view, change) => view.select(change === view.change?.fitted ? { slice: null } : { change });
+const toggleChange = (view, change) => view.select(change === view.change?.fitted ? { change: null } : { change });
 
 /** The entries outlive a redraw, and so keep the keyboard and their place in the list. */
 function buildChangeList({ tree }) {
   const entries = tree.ranking.map((number) => {
-    const sentence = element("span", { className: "sentence" }, tree.changes[number].sentence);
-    const entry = element("button", { className: "choice" }, element("span", { className: "hint" }), sentence);
-    return Object.assign(entry, { change: tree.changes[number] });
+    const change = tree.changes[number];
+    const lines = [["hint", ""], ["claim", change.sentence]];
+    const spans = lines.map(([className, text]) => element("span", { className }, ...unbroken(text)));
+    return element("button", { className: "choice", change }, ...spans);
   });
   byId("changes").append(...entries);
-  const axes = tree.axes.flatMap(({ name, changes }, axis) => (changes ? [option(axis, `on ${visible(name)}`)] : []));
+  const axes = tree.axes.flatMap((name, axis) =>
+    tree.changes.some((change) => change.axis === axis) ? [option(axis, `on ${visible(name)}`)] : [],
+  );
   const chooser = Object.assign(byId("change-axis"), { hidden: axes.length < 2 });
   chooser.append(option("", "on any column"), ...axes);
   chooser.onchange = () => {
@@ -38,9 +41,8 @@ function showChanges(view) {
   const { data } = model;
   const list = byId("changes");
   if (!list.firstChild) buildChangeList(data);
-  const fitted = data.shape.slice(0, TIME).join(" × ");
-  const kept = `This level keeps ${whole(model.changes.length)} of the ${whole(data.tree.changes.length)}.`;
-  const level = model.step ? `These sentences are about the fitted ${fitted} clusters, whatever the slider says. ${kept} ` : "";
+  const kept = `Sentences and gains are those of the result itself. This level keeps ${whole(model.changes.length)}`;
+  const level = model.step ? `${kept} of its ${counted(data.tree.changes.length, "change")}. ` : "";
   byId("changes-help").textContent = `${level}Choose one to see its groups below.`;
   const entries = [...list.children];
   for (const entry of entries) {

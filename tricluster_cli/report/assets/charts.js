@@ -7,6 +7,7 @@ const ACCENT = "#0f766e";
 const TREE = { mode: "lines", line: { color: "#8793a1", width: 1 }, hoverinfo: "skip" };
 const PLAIN_AXIS = { showgrid: false, zeroline: false, ticks: "" };
 const HIDDEN_AXIS = { visible: false, fixedrange: true };
+const CAPTION = { showarrow: false, xref: "paper", yref: "paper", font: { color: MUTED } };
 // Left to itself, plotly writes 1.2B and 400µ.
 const IN_FULL = { exponentformat: "none", separatethousands: true };
 const axisTitle = (text) => ({ text, font: { size: 11.5, color: MUTED } });
@@ -52,18 +53,10 @@ function showTooltip(lines, pointer) {
   tooltip.style.top = beside(pointer.clientY, offsetHeight, innerHeight);
 }
 
-/** "3% of the edges (30 of 1,000)" on each side of a change. */
-function sharesAtChange(change, edgesOn) {
-  return change.slices.map((slice) => {
-    const edges = edgesOn(slice);
-    return `${slice.title}: ${share(edges, slice.edges)} of the edges (${whole(edges)} of ${whole(slice.edges)})`;
-  });
-}
-
 /** The lines that set a pair's edges against what they are compared with. */
 function trafficInWords(traffic) {
   const { table, source, destination, slice, edges } = traffic;
-  if (slice?.kind === "side") return sharesAtChange(table, (side) => table.traffic(source, destination, side).edges);
+  if (slice?.kind === "side") return table.sharesInWords(traffic);
   if (traffic.trivial) return ["One vertex to itself: no edge."];
   const className = edges > traffic.expected ? "excess" : edges < traffic.expected ? "lack" : "";
   const lines = [element("strong", { className }, comparison(traffic))];
@@ -75,25 +68,39 @@ function trafficInWords(traffic) {
 
 function describeTraffic(traffic) {
   const { table, slice } = traffic;
-  const ends = [
-    `From ${table.sides[SOURCE].label(traffic.source)}`,
-    `to ${table.sides[DESTINATION].label(traffic.destination)}`,
-  ];
+  const words = table.isUndirected ? ["Between", "and"] : ["From", "to"];
+  const ends = [traffic.source, traffic.destination].map(
+    (part, side) => `${words[side]} ${part === ALL ? "anywhere" : table.sides[side].label(part)}`,
+  );
   if (slice?.kind === "side") return [...ends, ...trafficInWords(traffic)];
-  const information = `Mutual information: ${nats(traffic.information)}`;
+  const information = `Evidence ${nats(Math.abs(traffic.evidence))}, mutual information ${nats(traffic.information)}`;
   return [...ends, ...(slice ? [slice.label] : []), ...trafficInWords(traffic), information];
 }
+
+const pairInWords = ({ isUndirected }, ends) => ends.join(isUndirected ? " ↔ " : " → ");
+
+/** The captions of a heat map's rows and columns, at their `middle` and across their `margin`. */
+function sideCaptions({ sides, isUndirected }, middle, margin) {
+  const [rows, columns] = SIDES.map((side) => `${isUndirected ? "" : ["FROM ", "TO "][side]}${sides[side].title}`);
+  return [
+    { ...CAPTION, text: rows, textangle: -90, x: 0, xshift: -margin[SOURCE], y: middle[SOURCE], yanchor: "middle" },
+    { ...CAPTION, text: columns, x: middle[DESTINATION], xanchor: "center", y: 0, yshift: -margin[DESTINATION] },
+  ];
+}
+
+function partTick(partition, part, selected, length) {
+  const label = plotText(partition.label(part, length));
+  return part === selected ? `<b>${label}</b>` : label;
+}
+
+const labelledTicks = (tickvals, ticktext) => ({ ...PLAIN_AXIS, tickmode: "array", tickvals, ticktext, ticklabelstandoff: 4 });
 
 /** Ticks for as many parts as fit in `pixels`. The selected one always has its label, in bold. */
 function partTicks(partition, selected, pixels, length) {
   const stride = Math.ceil((13 * partition.size) / pixels);
   const isShown = (part) => part === selected || (part % stride === 0 && Math.abs(part - selected) >= stride);
   const tickvals = indices(partition.size).filter(isShown);
-  const ticktext = tickvals.map((part) => {
-    const label = plotText(partition.label(part, length));
-    return part === selected ? `<b>${label}</b>` : label;
-  });
-  return { ...PLAIN_AXIS, tickmode: "array", tickvals, ticktext, ticklabelstandoff: 4 };
+  return labelledTicks(tickvals, tickvals.map((part) => partTick(partition, part, selected, length)));
 }
 
 /** The room that the longest of some ticks needs. A fixed margin spares plotly a second pass over the chart. */

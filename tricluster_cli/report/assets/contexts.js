@@ -1,21 +1,17 @@
 // With further axes: each one's share of the gain, and the contexts as rules.
 
 function showAxes({ tree, nullCriterion, steps }) {
-  const total = nullCriterion - steps.criterion[0];
-  const clusters = { name: "the clusters alone", changes: null, gain: total - sum(tree.axes.map(({ gain }) => gain)) };
-  const parts = [...tree.axes.toSorted((one, other) => other.gain - one.gain), clusters];
-  // Clusters or changes may cost nats and pay only through others. Shares of a sum would then mislead.
-  const hasShares = total > 0 && parts.every(({ gain }) => gain >= 0);
+  const hasLoss = tree.gainShares.some(({ gain }) => gain < 0);
   byId("axes-help").textContent =
-    `The fitted model gains ${nats(total)}, whatever the slider says. A column has the gain of the changes on it, ` +
-    `and the clusters have the rest.${hasShares ? "" : " A negative part pays only through the others, so no shares are given."}`;
-  const rows = parts.map(({ name, changes, gain }) => {
-    const portion = element("td", { className: "portion" }, hasShares ? share(gain, total) : "");
-    portion.style.setProperty("--share", percent(hasShares ? gain / total : 0));
-    const texts = [visible(name), changes === null ? "" : changes ? whole(changes) : "none found", nats(gain)];
-    return element("tr", {}, ...texts.map((text) => element("td", {}, text)), portion);
+    `The result itself gains ${nats(nullCriterion - steps.criterion[0])}. A column has the gain of the changes on it, ` +
+    `and the clusters have the rest.${hasLoss ? " What is negative pays only together with other changes." : ""}`;
+  const rows = tree.gainShares.map(({ axis, changes, gain, share: part }) => {
+    const portion = element("td", { className: "portion" }, gain < 0 ? "" : share(part, 1));
+    portion.style.setProperty("--share", percent(part));
+    const texts = axis === null ? ["the clusters", ""] : [visible(axis), changes ? whole(changes) : "none found"];
+    return element("tr", {}, ...[...texts, nats(gain)].map((text) => element("td", {}, text)), portion);
   });
-  const titles = ["column", "changes", "gain", hasShares ? "share of the gain" : ""].map((title) => element("th", {}, title));
+  const titles = ["", "changes", "gain", "share of the gain"].map((title) => element("th", {}, title));
   byId("axes").append(element("table", {}, element("thead", {}, element("tr", {}, ...titles)), element("tbody", {}, ...rows)));
 }
 
@@ -34,7 +30,7 @@ function showContexts(view) {
     list.replaceChildren(...model.contexts.map(entry));
   }
   byId("contexts-help").textContent = model.contexts.length
-    ? `At this level the changes divide the edges into ${model.contexts.length} contexts. Choose one to see who goes where in it.`
+    ? `At this level the changes divide the edges into ${counted(model.contexts.length, "context")}. Choose one to see who goes where in it.`
     : "This level of detail has a single context. Move the slider to the right for more.";
   const entries = [...list.children];
   for (const entry of entries)

@@ -31,24 +31,39 @@ class Cells {
   }
 }
 
-/** Edges between the parts of two partitions. A "slice" is some of them: an interval, a context, a side of a change. */
+/**
+ * Edges between the parts of two partitions. A "slice" is some of them: an interval, a context, a side of a change.
+ * With one partition the cells have each edge in both directions, and a table has it once.
+ */
 class Table {
-  constructor(sides) {
-    this.sides = sides;
-    this.columns = sides[DESTINATION].size;
+  constructor(sides, isUndirected) {
+    Object.assign(this, { sides, isUndirected, columns: sides[DESTINATION].size, loops: new Map() });
+    this.directions = isUndirected ? 2 : 1;
+  }
+
+  pairOfLeaves(source, destination) {
+    return this.sides[SOURCE].ofLeaf[source] * this.columns + this.sides[DESTINATION].ofLeaf[destination];
+  }
+
+  endsOf(pair) {
+    return [Math.floor(pair / this.columns), pair % this.columns];
+  }
+
+  /** How often the cells of a pair count each of its edges. */
+  repeats(pair) {
+    return this.isUndirected && pair % (this.columns + 1) === 0 ? 2 : 1;
   }
 
   /** A slice's edges, and a map from each pair to its own. */
   count(cells, parts) {
-    const [rowOf, columnOf] = this.sides.map(({ ofLeaf }) => ofLeaf);
     const pairs = new Map();
     let total = 0;
     cells.each(parts, (source, destination, edges) => {
-      const pair = rowOf[source] * this.columns + columnOf[destination];
-      pairs.set(pair, (pairs.get(pair) ?? 0) + edges);
+      const pair = this.pairOfLeaves(source, destination);
+      pairs.set(pair, (pairs.get(pair) ?? 0) + edges / this.repeats(pair));
       total += edges;
     });
-    return { pairs, edges: total };
+    return { pairs, edges: total / this.directions };
   }
 
   /** Takes slices that hold each of the table's edges once. */
@@ -58,36 +73,38 @@ class Table {
     this.edges = sum(slices.map(({ edges }) => edges));
   }
 
-  endsOf(pair) {
-    return [Math.floor(pair / this.columns), pair % this.columns];
-  }
-
-  isTrivial() {
-    return false;
-  }
-
-  /**
-   * Observed and expected edges, and the term p·log(observed / expected) of a mutual information: between sources
-   * and destinations if `slice` is null, otherwise between pairs and slices.
-   */
+  /** A pair's edges against its parts' sizes if `slice` is null, otherwise against its share of all slices. */
   traffic(source, destination, slice) {
     const pair = source * this.columns + destination;
-    const edges = slice ? (slice.pairs.get(pair) ?? 0) : this.pairEdges[pair];
-    const product = slice
-      ? this.pairEdges[pair] * slice.edges
-      : this.sides[SOURCE].edges[source] * this.sides[DESTINATION].edges[destination];
-    const expected = product / this.edges;
-    const information = edges > 0 ? (edges / this.edges) * Math.log(edges / expected) : 0;
-    const trivial = edges === 0 && this.isTrivial(source, destination);
-    return { table: this, source, destination, slice, edges, expected, information, trivial };
+    const weight = this.repeats(pair) / this.directions / this.edges;
+    const place = { table: this, source, destination, slice };
+    if (slice) {
+      const expected = (this.pairEdges[pair] * slice.edges) / this.edges;
+      return contrast(place, slice.pairs.get(pair) ?? 0, expected, weight);
+    }
+    const product = this.sides[SOURCE].edges[source] * this.sides[DESTINATION].edges[destination];
+    const expected = product / (this.edges * this.directions * this.repeats(pair));
+    return contrast(place, this.pairEdges[pair], expected, weight, this.loops.get(pair));
   }
 }
+
+/** The partitions to speak of. */
+const distinctSides = ({ sides, isUndirected }) => sides.slice(0, isUndirected ? 1 : 2);
 
 /** Half the Poisson deviance. Unlike a term of mutual information, it sees the plainest lack: no edge at all. */
 const deviance = (edges, expected) => (edges > 0 ? edges * Math.log(edges / expected) : 0) - (edges - expected);
 
-/** A result does not hold the log's loops, but shows those of a vertex that is alone in its cluster on both sides. */
-function showsLoops({ vertices, cells, shape }) {
-  const [from, to] = SIDES.map((side) => new Partition(vertices[side], side, indices(shape[side])).onlyId);
-  return cells.source.some((source, cell) => from[source] !== null && from[source] === to[cells.destination[cell]]);
+/**
+ * Adds the counts to `place`, with their term of a mutual information and their `evidence`, which is negative for a
+ * lack. The expected `loops` are no lack: no flight goes from an airport to itself.
+ */
+function contrast(place, edges, expected, weight, loops = 0) {
+  const usual = edges > expected ? expected : Math.max(edges, expected - loops);
+  return Object.assign(place, {
+    edges,
+    expected,
+    information: edges > 0 ? weight * edges * Math.log(edges / expected) : 0,
+    evidence: Math.sign(edges - usual) * Math.max(0, deviance(edges, usual)),
+    trivial: loops > 0 && usual <= 1e-9 * expected,
+  });
 }

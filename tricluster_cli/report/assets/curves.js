@@ -2,27 +2,28 @@
 
 function drawInformativity(view) {
   const { model } = view;
-  const { steps } = model.data;
-  const last = steps.informativity.length - 1;
+  const { steps, levels } = model.data;
+  const last = levels.length - 1;
   const line = { mode: "lines", line: { color: ACCENT, width: 1.5 }, fill: "tozeroy", fillcolor: "#0f766e1f" };
   const dot = { mode: "markers", marker: { color: ACCENT, size: 8 }, cliponaxis: false, hoverinfo: "skip" };
   draw(
     "informativity-curve",
     [
-      { ...line, x: indices(last + 1), y: steps.informativity, hoverinfo: "none" },
-      { ...dot, x: [model.step], y: [model.informativity] },
+      { ...line, x: indices(last + 1), y: levels.map((step) => steps.informativity[step]), hoverinfo: "none" },
+      { ...dot, x: [levels.indexOf(model.step)], y: [model.informativity] },
     ],
     {
       // The side margins are half of the slider's thumb, which puts the dot right above it.
       margin: { l: 8, r: 8, t: 5, b: 4 },
       hovermode: "x",
-      xaxis: { ...HIDDEN_AXIS, range: [last, 0] },
+      // plotly ignores the range of an axis that is not visible.
+      xaxis: { ...PLAIN_AXIS, showticklabels: false, fixedrange: true, range: [last, 0] },
       yaxis: HIDDEN_AXIS,
     },
     {
       toolbar: false,
-      describe: ({ x, y }) => [`${steps.shape[x].join(" × ")} keeps ${percent(y)}`],
-      choose: ({ x }) => view.select({ step: x }),
+      describe: ({ x, y }) => [`${shapeInWords(model.data, steps.shape[levels[x]])} keeps ${percent(y)}`],
+      choose: ({ x }) => view.select({ step: levels[x] }),
     },
   );
 }

@@ -2,18 +2,20 @@
 
 const FINDINGS = { excess: 3, lack: 2 };
 
-/** The largest excesses and lacks in the given slices (null: overall), by Poisson deviance. */
+/** The largest excesses and lacks in the given slices (null: overall), but none that chance would give among so many. */
 function strongestTraffic(model, slices) {
   const ranked = { excess: [], lack: [] };
-  const weakest = (kind) => ranked[kind][FINDINGS[kind] - 1]?.strength ?? 1;
-  const consider = (pair, slice, edges, expected) => {
-    const kind = edges > expected ? "excess" : "lack";
-    const strength = deviance(edges, expected);
-    if (strength <= weakest(kind)) return;
-    const traffic = model.traffic(...model.endsOf(pair), slice);
-    if (traffic.trivial || model.isRepeat(traffic.source, traffic.destination)) return;
+  const filled = model.pairEdges.filter((edges) => edges > 0).length;
+  const byChance = Math.log(slices[0] ? filled * model[`${slices[0].kind}s`].length : model.pairEdges.length);
+  const weakest = (kind) => ranked[kind][FINDINGS[kind] - 1]?.strength ?? byChance;
+  const consider = (pair, slice) => {
+    const [source, destination] = model.endsOf(pair);
+    if (model.isUndirected && source > destination) return;
+    const traffic = model.traffic(source, destination, slice);
+    const [kind, strength] = [traffic.evidence > 0 ? "excess" : "lack", Math.abs(traffic.evidence)];
+    if (strength <= Math.max(weakest(kind), 1e-9)) return;
     // One for each row of the table that the measure is about, or a single cluster could fill the list.
-    const row = slice ? pair : traffic.source;
+    const row = slice ? pair : source;
     if (ranked[kind].some((other) => other.row === row && other.strength >= strength)) return;
     ranked[kind] = [...ranked[kind].filter((other) => other.row !== row), { ...traffic, strength, row }]
       .sort((one, other) => other.strength - one.strength)
@@ -23,38 +25,40 @@ function strongestTraffic(model, slices) {
   const busiestFirst = indices(pairEdges.length).sort((one, other) => pairEdges[other] - pairEdges[one]);
   for (const slice of slices) {
     if (!slice) {
-      pairEdges.forEach((edges, pair) => consider(pair, null, edges, model.traffic(...model.endsOf(pair), null).expected));
+      pairEdges.forEach((_, pair) => consider(pair, null));
       continue;
     }
     const expected = (pair) => (pairEdges[pair] * slice.edges) / model.edges;
-    slice.pairs.forEach((edges, pair) => consider(pair, slice, edges, expected(pair)));
+    slice.pairs.forEach((_, pair) => consider(pair, slice));
     // An empty cell's strength is what was expected in it, so only the busiest pairs need a look.
     for (const pair of busiestFirst) {
       if (expected(pair) <= weakest("lack")) break;
-      if (!slice.pairs.has(pair)) consider(pair, slice, 0, expected(pair));
+      if (!slice.pairs.has(pair)) consider(pair, slice);
     }
   }
   return ranked;
 }
 
-function findingButton({ model, select }, traffic, kind) {
-  const ends = [traffic.source, traffic.destination].map((cluster, side) => model.sides[side].label(cluster, 15));
-  const when = traffic.slice ? ` · ${traffic.slice.label}` : "";
+function findingButton({ model, slice, select }, traffic, kind) {
+  const { source, destination } = traffic;
+  const ends = [source, destination].map((cluster, side) => model.sides[side].label(cluster, 15));
+  const isWithin = model.isUndirected && source === destination;
+  const when = traffic.slice && traffic.slice !== slice ? ` · ${traffic.slice.label}` : "";
   return element(
     "button",
     { className: "choice", onclick: () => select(traffic) },
-    element("span", {}, ends.join(model.data.onePartition ? " ↔ " : " → ")),
-    element("span", { className: "hint" }, element("strong", { className: kind }, comparison(traffic)), when),
+    element("span", {}, isWithin ? `Within ${model.sides[SOURCE].label(source, 30)}` : pairInWords(model, ends)),
+    element("span", { className: "hint" }, element("strong", { className: kind }, comparison(traffic)), ...unbroken(when)),
   );
 }
 
 function showFindings(view) {
   const { model, change, slice } = view;
-  const groups = [["Overall", [null]]];
+  const groups = [["Overall, against the clusters' sizes", [null]]];
   if (slice && !change) groups.unshift([`${slice.kind} ${slice.number}: ${slice.label}`, [slice]]);
   else {
-    if (model.contexts.length) groups.push(["In some contexts", model.contexts]);
-    if (model.shape[TIME] > 1) groups.push(["At some times", model.intervals]);
+    if (model.contexts.length) groups.push(["In a context, against the usual share", model.contexts]);
+    if (model.shape[TIME] > 1) groups.push(["In time, against the usual share", model.intervals]);
   }
   model.findings ??= new Map();
   const nodes = groups.flatMap(([title, slices]) => {

@@ -3,7 +3,7 @@
 const TREE_PIXELS = 56;
 
 function explainHeatMap({ model, slice }) {
-  byId("heat-title").textContent = `Who goes where${slice ? `, ${slice.label}` : ""}`;
+  byId("heat-title").textContent = `${model.isUndirected ? "Who meets whom" : "Who goes where"}${slice ? `, ${slice.label}` : ""}`;
   let meaning = "Red pairs have more edges than the sizes of the two clusters would give, blue pairs fewer.";
   if (slice) {
     meaning =
@@ -13,6 +13,7 @@ function explainHeatMap({ model, slice }) {
     meaning = "With a single cluster on one side, every pair has just the edges expected.";
     if (model.shape[TIME] > 1) meaning += " Choose an interval to see how they differ in time.";
   }
+  if (model.isUndirected) meaning += " Edges have no direction, so the two halves mirror each other.";
   meaning += ` The trees join alike clusters first.${unsureNote(model)}`;
   explain("heat-help", meaning, "Click a cell or a label for the members.");
 }
@@ -38,7 +39,6 @@ function drawHeatMap(view) {
   const [sourceTree, destinationTree] = SIDES.map((side) => model.dendrogram(side, indices(model.shape[side])));
   const gap = Math.max(rows, columns) <= 50 ? 1 : 0;
   const faint = { color: "#1d253055", width: 1 };
-  const caption = { showarrow: false, xref: "paper", yref: "paper", font: { color: MUTED } };
   draw(
     "heat-map",
     [
@@ -59,18 +59,7 @@ function drawHeatMap(view) {
         outline(destination - 0.5, destination + 0.5, -0.5, rows - 0.5, faint),
         outline(destination - 0.5, destination + 0.5, source - 0.5, source + 0.5, { color: INK, width: 2 }),
       ],
-      annotations: [
-        {
-          ...caption,
-          text: "FROM source cluster",
-          textangle: -90,
-          x: 0,
-          xshift: -left,
-          y: ySplit / 2,
-          yanchor: "middle",
-        },
-        { ...caption, text: "TO destination cluster", x: xSplit / 2, xanchor: "center", y: 0, yshift: -bottom },
-      ],
+      annotations: sideCaptions(model, [ySplit / 2, xSplit / 2], [left, bottom]),
     },
     {
       describe: ({ x, y }) => describeTraffic(traffic[y][x]),
@@ -81,6 +70,7 @@ function drawHeatMap(view) {
 
 /** plotly has no event for a click on a tick, but each of ours starts with its part's code. */
 function clickedLabel({ target }) {
-  const code = target.closest(".xtick, .ytick")?.textContent.match(/^([SD])G?(\d+)\??:/);
-  return code ? { [SIDE_NAMES["SD".indexOf(code[1])]]: Number(code[2]) } : null;
+  const tick = target.closest(".xtick, .ytick, .x2tick");
+  const code = tick?.textContent.match(/^[A-Z]+(\d+)\??:/);
+  return code ? { [tick.matches(".ytick") ? "source" : "destination"]: Number(code[1]) } : null;
 }

@@ -1,6 +1,8 @@
 // The paper's two maps: the clusters, and where one source cluster's edges go. At a change, the same of its groups.
 
 const MOST_IN_LEGEND = 20;
+const MOST_STARS = 20;
+const UNSURE_OPACITY = 0.35;
 const CLUSTER_COLOURS = [
   "#4269d0",
   "#e69f00",
@@ -23,7 +25,8 @@ function mapHandlers({ table, select }, describePart) {
     describe: ({ data: { meta: side }, customdata: vertex }) => {
       const partition = table.sides[side];
       const name = element("strong", {}, vertexName(partition.vertices, vertex));
-      return [name, ...describePart(side, partition.ofVertex(vertex))];
+      const unsure = partition.isUnsureOf(vertex) ? [unsureTag(partition.vertices.stability[vertex])] : [];
+      return [name, ...unsure, ...describePart(side, partition.ofVertex(vertex))];
     },
     choose: ({ data: { meta: side }, customdata }) =>
       select({ [SIDE_NAMES[side]]: table.sides[side].ofVertex(customdata) }),
@@ -54,16 +57,20 @@ function drawClusterMap(view, atlas) {
   const outlined = `${partition.code(selected)} is outlined. A larger marker has more edges in the whole log.`;
   let marker, meaning;
   if (change) {
-    const totals = indices(partition.size).map((group) => change.groupTraffic(side, group, slice));
+    const totals = indices(partition.size).map((group) => change.traffic(...(side === SOURCE ? [group, ALL] : [ALL, group]), slice));
     const [shades] = shade([totals], view.measure, "cluster-legend");
     marker = shadedMarkers(parts.map((group) => shades[group]));
-    meaning = `Each vertex has its group's colour: red for a larger share of the edges ${change.against(slice)}.`;
+    meaning = `Change ${change.fitted.rank}: ${change.subject}. Each vertex has its group's colour: red for a larger share of the ${partition.edgeNoun}s ${change.against(slice)}.`;
   } else {
     showClusterLegend(partition, parts);
     marker = { color: parts.map(clusterColour), symbol: parts.map(clusterSymbol) };
     meaning = "One kind of marker for each cluster.";
+    if (atlas.drawn[side].some((vertex) => partition.isUnsureOf(vertex))) {
+      marker.opacity = atlas.drawn[side].map((vertex) => (partition.isUnsureOf(vertex) ? UNSURE_OPACITY : 1));
+      meaning += " A faint one is unsure.";
+    }
   }
-  byId("cluster-map-subject").textContent = change ? "groups are" : "clusters are";
+  byId("cluster-map-subject").textContent = change ? "groups are," : "clusters are";
   explain("cluster-map-help", `${meaning} ${outlined}${atlas.notes[side]}`, `Click to select.${atlas.tips[side]}`);
   const trace = markers(atlas, side, atlas.drawn[side], {
     ...marker,
@@ -75,7 +82,7 @@ function drawClusterMap(view, atlas) {
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, side) };
   const describePart = (_, part) => [
     `in ${partition.label(part)}`,
-    ...(change ? sharesAtChange(change, (each) => change.groupTraffic(side, part, each).edges) : []),
+    ...(change ? change.sharesInWords({ [SIDE_NAMES[side]]: part }) : []),
   ];
   draw("cluster-map", [trace, landmarks(view, atlas, side)], layout, mapHandlers(view, describePart));
 }
@@ -87,7 +94,9 @@ function drawFlowMap(view, atlas) {
   let red = "its cluster gets more from them than expected, blue if fewer";
   if (change) red = `edges from them to its group have a larger share ${change.against(slice)}`;
   else if (slice) red = `edges from them to its cluster have a larger share in this ${slice.kind} than overall`;
-  const meaning = `Stars are its members. A destination is red if ${red}.${atlas.notes[DESTINATION]}`;
+  const members = sources.members[source].filter((vertex) => (sources.vertices.latitude?.[vertex] ?? null) !== null);
+  const hasStars = members.length <= MOST_STARS;
+  const meaning = `${hasStars ? "Stars" : "Black dots"} are its members. A ${targets.memberNouns[0]} is red if ${red}.${atlas.notes[DESTINATION]}`;
   explain("flow-map-help", meaning, atlas.tips[DESTINATION]);
   const row = indices(targets.size).map((destination) => table.traffic(source, destination, slice));
   const [shades] = shade([row], view.measure, "flow-legend");
@@ -95,15 +104,10 @@ function drawFlowMap(view, atlas) {
     ...shadedMarkers(atlas.drawn[DESTINATION].map((vertex) => shades[targets.ofVertex(vertex)])),
     line: { color: "#8793a1", width: 0.5 },
   });
-  const members = sources.members[source].filter((vertex) => (sources.vertices.latitude?.[vertex] ?? null) !== null);
-  // Open stars, because a member is often a destination too and its colour must show through.
-  const stars = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), {
-    symbol: "star-open",
-    color: INK,
-    line: { width: members.length > 20 ? 0.6 : 1.2 },
-  });
+  // Open stars or small dots, because a member is often a destination too and its colour must show.
+  const own = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), { color: INK, line: { width: hasStars ? 1.2 : 0 } });
+  Object.assign(own.marker, hasStars ? { symbol: "star-open", size: own.marker.size.map((size) => 1.4 * size) } : { size: 3 });
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, DESTINATION) };
-  stars.marker.size = stars.marker.size.map((size) => 1.4 * size);
-  const traces = [destinations, { ...stars, hoverinfo: "skip" }, landmarks(view, atlas, DESTINATION)];
+  const traces = [destinations, { ...own, hoverinfo: "skip" }, landmarks(view, atlas, DESTINATION)];
   draw("flow-map", traces, layout, mapHandlers(view, (_, part) => describeTraffic(row[part])));
 }

@@ -1,7 +1,6 @@
 // The members of the selected clusters or groups, with their known classes and how sure their place is.
 
 const MEMBERS_PER_PAGE = 100;
-const LISTED_CLASSES = 4;
 
 function unsureTag(stability) {
   const figure = (Math.floor(100 * stability + 1e-9) / 100).toFixed(2);
@@ -15,16 +14,18 @@ function unsureNote({ sides }) {
   return isMarked ? " A ? means unsure: other searches often place the members differently in the fitted clusters." : "";
 }
 
-function memberRow(vertices, vertex, isFound) {
-  const [name, id] = [vertexName(vertices, vertex), visible(vertices.id[vertex])];
+function memberRow(partition, vertex, isFound) {
+  const { vertices } = partition;
+  const id = visible(vertices.id[vertex]);
+  const name = visible(vertices.name?.[vertex] ?? id);
   const typicality = element("td", { className: "typicality" }, vertices.typicality[vertex].toFixed(2));
   typicality.style.setProperty("--share", percent(vertices.typicality[vertex]));
   const hint = (text) => element("span", { className: "hint" }, ` ${text}`);
-  const [label, stability] = [vertices.label?.[vertex] ?? null, vertices.stability?.[vertex] ?? null];
+  const label = vertices.label?.[vertex] ?? null;
   const notes = [
-    name.includes(id) ? "" : hint(id),
+    mentions(name, id) ? "" : hint(id),
     label === null || visible(label) === name ? "" : hint(`· ${visible(label)}`),
-    ...(stability !== null && stability < UNSURE_BELOW ? [" ", unsureTag(stability)] : []),
+    ...(partition.isUnsureOf(vertex) ? [" ", unsureTag(vertices.stability[vertex])] : []),
   ];
   return element(
     "tr",
@@ -35,21 +36,6 @@ function memberRow(vertices, vertex, isFound) {
   );
 }
 
-/** The largest classes among some members. Each vertex counts once. */
-function makeUp(vertices, members, column) {
-  const counts = new Map();
-  for (const vertex of members) counts.set(vertices.label[vertex], (counts.get(vertices.label[vertex]) ?? 0) + 1);
-  const without = counts.get(null) ?? 0;
-  counts.delete(null);
-  const classes = [...counts].sort(([one, many], [other, more]) => more - many || (one < other ? -1 : 1));
-  const parts = classes
-    .slice(0, LISTED_CLASSES)
-    .map(([name, count]) => `${shorten(visible(name), 40)} ×${whole(count)} (${share(count, members.length - without)})`);
-  if (classes.length > parts.length) parts.push(counted(classes.length - parts.length, "more class", "more classes"));
-  if (without) parts.push(`${whole(without)} without a class`);
-  return `By ${visible(column)}: ${parts.join(", ")}`;
-}
-
 function memberNotes({ model, change }, partition, part) {
   const { side, vertices } = partition;
   const notes = [];
@@ -57,7 +43,7 @@ function memberNotes({ model, change }, partition, part) {
     const codes = change.clustersIn(side, part).map((cluster) => model.sides[side].code(cluster));
     notes.push([`${counted(codes.length, "cluster")}: ${shorten(codes.join(", "), 48)}`]);
   }
-  if (vertices.label) notes.push([makeUp(vertices, partition.members[part], model.data.classColumn)]);
+  if (vertices.label) notes.push([`${byClassColumn(model.data)}: ${makeUpInWords(makeUp(partition, part))}`]);
   if (partition.isUnsure(part))
     notes.push([unsureTag(partition.stability[part]), " Other searches often place its members differently."]);
   return notes.map((note) => element("div", {}, ...note));
@@ -66,7 +52,7 @@ function memberNotes({ model, change }, partition, part) {
 function showMembers(view, side) {
   const name = SIDE_NAMES[side];
   const partition = view.table.sides[side];
-  const { vertices, noun } = partition;
+  const { title } = partition;
   const part = view[name];
   const members = partition.members[part];
   const panel = byId(`${name}-members`);
@@ -76,12 +62,20 @@ function showMembers(view, side) {
     panel.append(element("h3"), element("select"), ...boxes);
   }
   const [heading, chooser, notes, rows] = panel.children;
-  const edges = `${counted(partition.edges[part], "edge")}${view.change ? " in all" : ""}`;
-  heading.textContent = `${name} ${noun} · ${counted(members.length, "member")}, ${edges}`;
+  const edges = `${counted(partition.edges[part], partition.edgeNoun)}${view.change ? " in the log" : ""}`;
+  heading.replaceChildren(title, element("span", {}, ` · ${counted(members.length, "member")}, ${edges}`));
   chooser.replaceChildren(...indices(partition.size).map((each) => option(each, partition.label(each, 40))));
-  Object.assign(chooser, { value: part, ariaLabel: `The ${name} ${noun}` });
+  Object.assign(chooser, { value: part, ariaLabel: `The ${title}` });
   chooser.onchange = () => view.select({ [name]: Number(chooser.value) });
   notes.replaceChildren(...memberNotes(view, partition, part));
+
+  // Both ends of an undirected pair may be one cluster, which is then listed once.
+  const isRepeat = side === DESTINATION && view.table.isUndirected && part === view.source;
+  panel.classList.toggle("repeat", isRepeat);
+  if (isRepeat) {
+    heading.replaceChildren("and the same, or another");
+    return [notes, rows].forEach((box) => box.replaceChildren());
+  }
 
   const found = view.found[side];
   const body = element("tbody");
@@ -89,7 +83,7 @@ function showMembers(view, side) {
   let shown = 0;
   more.onclick = () => {
     const page = members.slice(shown, (shown += MEMBERS_PER_PAGE));
-    body.append(...page.map((vertex) => memberRow(vertices, vertex, vertex === found)));
+    body.append(...page.map((vertex) => memberRow(partition, vertex, vertex === found)));
     more.hidden = shown >= members.length;
     more.textContent = `Show more (${whole(members.length - shown)} left)`;
   };
@@ -104,7 +98,7 @@ function showMembers(view, side) {
   ];
   const head = element("thead", {}, element("tr", {}, ...titles));
   // A found vertex that ranks below the first page is shown above the list.
-  if (members.indexOf(found) >= MEMBERS_PER_PAGE) head.append(memberRow(vertices, found, true));
+  if (members.indexOf(found) >= MEMBERS_PER_PAGE) head.append(memberRow(partition, found, true));
   rows.replaceChildren(element("table", {}, head, body), more);
   rows.scrollTop = Math.max(0, (rows.querySelector("tr.found")?.offsetTop ?? 0) - 48);
 }

@@ -26,7 +26,8 @@ function partsAt(data, axis, step) {
 class Model extends Table {
   constructor(data, step) {
     const axes = [SOURCE, DESTINATION, TIME].map((axis) => partsAt(data, axis, step));
-    super(SIDES.map((side) => new Partition(data.vertices[side], side, axes[side].ofLeaf)));
+    const sides = SIDES.map((side) => new Partition(data, side, axes[side].ofLeaf));
+    super(sides, data.onePartition);
     Object.assign(this, { data, step, axes });
     this.shape = axes.map(({ parts }) => parts.length);
     this.informativity = data.steps.informativity[step];
@@ -39,6 +40,10 @@ class Model extends Table {
       return { kind: "interval", number, leaf: first, label: this.intervalLabel(number), ...counts };
     });
     this.addUp(this.intervals);
+    for (const [source, destination, loops] of data.loops) {
+      const pair = this.pairOfLeaves(source, destination);
+      this.loops.set(pair, (this.loops.get(pair) ?? 0) + loops / this.repeats(pair));
+    }
     this.changes = (data.tree?.changes ?? []).filter((change) => this.keeps(change));
     this.contexts = data.tree?.cells ? this.leavesOfTree() : [];
   }
@@ -64,23 +69,6 @@ class Model extends Table {
   sliceWith(kind, leaf) {
     if (kind === "context") return this.contexts.findLast((context) => context.leaf <= leaf) ?? null;
     return this.shape[TIME] > 1 ? this.intervals[this.axes[TIME].ofLeaf[leaf]] : null;
-  }
-
-  /** A vertex alone in its cluster on both sides has no edge to itself, if the log has no loops. */
-  isTrivial(source, destination) {
-    const id = this.sides[SOURCE].onlyId[source];
-    return id !== null && id === this.sides[DESTINATION].onlyId[destination] && !this.data.hasLoops;
-  }
-
-  /** With one partition, the same pair the other way round comes first, where this step still has it. */
-  isRepeat(source, destination) {
-    if (!this.data.onePartition) return false;
-    const [from, to] = [this.axes[SOURCE].parts[source], this.axes[DESTINATION].parts[destination]];
-    const isOn = (side, { first, last }) => {
-      const twin = this.axes[side].parts[this.axes[side].ofLeaf[first]];
-      return twin.first === first && twin.last === last;
-    };
-    return to.first < from.first && isOn(DESTINATION, from) && isOn(SOURCE, to);
   }
 
   intervalLabel(interval) {

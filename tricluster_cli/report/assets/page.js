@@ -20,7 +20,8 @@ async function unpack(base64) {
 /** Adds what follows from the content, and is the same at every step. */
 function prepared(data) {
   data.cells = new Cells(data.cells, data.shape[DESTINATION]);
-  data.hasLoops = showsLoops(data);
+  for (const vertices of data.vertices) vertices.sharedNames = sharedNames(vertices);
+  if (data.onePartition) data.vertices.push(data.vertices[SOURCE]);
   if (data.tree?.cells) data.tree.cells = new Cells(data.tree.cells, data.shape[DESTINATION]);
   data.tree?.ranking.forEach((number, place) => (data.tree.changes[number].rank = place + 1));
   return data;
@@ -57,6 +58,7 @@ class Page {
     showFacts(view);
     if (this.data.tree) showChanges(view);
     if (this.data.tree?.cells) showContexts(view);
+    if (this.data.classColumn !== null) showClasses(view);
     for (const side of SIDES) showMembers(view, side);
 
     // Charts in sight come first, and the page gets a turn between them: a newer selection cuts the rest short.
@@ -76,9 +78,10 @@ class Page {
   }
 
   listen() {
-    const last = this.data.merges.axis.length;
-    const stepBy = (merges) => () => this.select({ step: clamp(this.selection.step + merges, 0, last) });
-    byId("slider").oninput = ({ target }) => this.select({ step: last - Number(target.value) });
+    const { levels } = this.data;
+    const stepBy = (by) => () =>
+      this.select({ step: levels[clamp(levels.indexOf(this.selection.step) + by, 0, levels.length - 1)] });
+    byId("slider").oninput = ({ target }) => this.select({ step: levels.at(-1 - Number(target.value)) });
     byId("coarser").onclick = stepBy(1);
     byId("finer").onclick = stepBy(-1);
     byId("interval").onchange = ({ target }) => {
@@ -97,10 +100,17 @@ class Page {
   arrange() {
     byId("overview").textContent = this.data.overview;
     const { advice, tree } = this.data;
-    byId("notice").replaceChildren(...advice.map((paragraph) => element("p", {}, paragraph)));
+    byId("notice").replaceChildren(...advice.map((paragraph) => element("p", {}, ...unbroken(paragraph))));
     byId("notice").hidden = advice.length === 0;
     const unused = this.atlas ? [] : ["cluster-map-panel", "flow-map-panel"];
-    if (!tree) unused.push("changes-panel", "change-chart-panel");
+    // A chosen change shows in the heat map and on the maps, which must then be together.
+    if (tree) byId("flow-map-panel").after(byId("time-panel"), byId("findings-panel"));
+    else unused.push("changes-panel", "change-chart-panel");
+    if (this.data.classColumn === null) unused.push("classes-panel");
+    if (this.data.onePartition) {
+      unused.push("map-side");
+      byId("shape-names").textContent = "clusters × intervals";
+    }
     if (tree?.cells) {
       byId("interval-name").textContent = "Context or time";
       showAxes(this.data);

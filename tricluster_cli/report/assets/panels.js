@@ -1,6 +1,7 @@
 // The values of the controls, the selected pair, and the facts.
 
 const option = (value, text) => element("option", { value }, text);
+const shapeInWords = ({ onePartition }, shape) => shape.slice(onePartition ? 1 : 0).join(" × ");
 const sliceValue = (slice) => (slice.kind === "context" ? `c${slice.number}` : `${slice.number}`);
 
 function showSliceChooser({ model, change, slice }) {
@@ -19,24 +20,25 @@ function showSliceChooser({ model, change, slice }) {
 
 function showControls(view) {
   const { model, change } = view;
-  const last = model.data.merges.axis.length;
-  Object.assign(byId("slider"), { max: last, value: last - model.step });
-  byId("slider").ariaValueText = `${model.shape.join(" by ")}, ${percent(model.informativity)}`;
-  byId("coarser").disabled = model.step === last;
+  const { levels } = model.data;
+  Object.assign(byId("slider"), { max: levels.length - 1, value: levels.length - 1 - levels.indexOf(model.step) });
+  byId("slider").ariaValueText = `${shapeInWords(model.data, model.shape)}, ${percent(model.informativity)}`;
+  byId("coarser").disabled = model.step === levels.at(-1);
   byId("finer").disabled = model.step === 0;
-  byId("shape").textContent = model.shape.join(" × ");
+  byId("shape").textContent = shapeInWords(model.data, model.shape);
   byId("change-count").textContent = model.data.tree ? counted(model.changes.length, "change") : "";
   byId("informativity").textContent = percent(model.informativity);
   showSliceChooser(view);
   byId("measure").value = view.measure;
   byId("map-side").value = view.mapSide;
   byId("change-side").hidden = !change;
-  byId("change-side").replaceChildren(...(change?.slices ?? []).map(({ label }, side) => option(side, label)));
+  const sideText = ({ title, label }) => (title === label ? label : `${title.toLowerCase()} change ${change.fitted.rank}`);
+  byId("change-side").replaceChildren(...(change?.slices ?? []).map((each) => option(each.number, sideText(each))));
   if (change) byId("change-side").value = view.slice.number;
 }
 
 function showSelection({ model, table, change, source, destination, slice }) {
-  const pair = `${table.sides[SOURCE].code(source)} → ${table.sides[DESTINATION].code(destination)}`;
+  const pair = pairInWords(table, [table.sides[SOURCE].code(source), table.sides[DESTINATION].code(destination)]);
   const lines = trafficInWords(table.traffic(source, destination, slice));
   const first = change ? [pair] : [`${pair}${slice ? `, ${slice.label}` : ""}: `, lines.shift()];
   byId("selection-title").textContent = model.data.merges.axis.length ? `Selected ${table.sides[SOURCE].noun}s` : "The vertices";
@@ -47,7 +49,7 @@ function showSelection({ model, table, change, source, destination, slice }) {
 function showFacts({ model }) {
   const { data } = model;
   const facts = [
-    ...data.facts.map(([term, value]) => [visible(term), visible(value)]),
+    ...data.facts.map(([term, value]) => [visible(term), element("span", {}, ...unbroken(visible(value)))]),
     ["At this level", `criterion ${whole(model.criterion)}, gain ${whole(data.nullCriterion - model.criterion)} nats`],
     ["To save this level", element("code", { id: "command" }, `tricluster coarsen DIR --step ${model.step} -o DIR2`)],
   ];

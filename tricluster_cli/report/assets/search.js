@@ -41,7 +41,9 @@ function matchButton(view, { id, found }) {
   const { model } = view;
   const sides = SIDES.filter((side) => found[side] !== null);
   const name = vertexName(model.data.vertices[sides[0]], found[sides[0]]);
-  const places = sides.map((side) => `${SIDE_NAMES[side]} in ${model.sides[side].codeOfVertex(found[side])}`);
+  const places = distinctSides(model)
+    .filter(({ side }) => found[side] !== null)
+    .map((partition) => `${partition.memberNouns[0]} in ${partition.codeOfVertex(found[partition.side])}`);
   const onclick = () => {
     byId("matches").hidden = true;
     view.select({ found });
@@ -49,7 +51,7 @@ function matchButton(view, { id, found }) {
   return element(
     "button",
     { className: "choice", onclick },
-    element("span", {}, name, name.includes(visible(id)) ? "" : ` (${visible(id)})`),
+    element("span", {}, name, mentions(name, visible(id)) ? "" : ` (${visible(id)})`),
     element("span", { className: "hint" }, places.join(", ")),
   );
 }

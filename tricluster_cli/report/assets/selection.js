@@ -7,7 +7,7 @@ class Choices {
     this.leaves = [0, 0];
     // At most one of: an interval or a context { kind, leaf }, and a side of a change { fitted, side }.
     this.focus = null;
-    this.settings = { measure: "information", mapSide: SOURCE, found: [null, null] };
+    this.settings = { measure: "evidence", mapSide: SOURCE, found: [null, null] };
     this.settle();
     const [strongest] = strongestTraffic(this.model, [null]).excess;
     if (strongest) this.remember(strongest);
@@ -15,7 +15,7 @@ class Choices {
 
   /**
    * Takes any of: step, source and destination (parts of `table`, or of the one on the page), slice (null for all
-   * edges), change, found, measure, mapSide.
+   * edges), change (null to close it), found, measure, mapSide.
    */
   remember({ step, table = this.view.table, source, destination, slice, change, found, measure, mapSide }) {
     [source, destination].forEach((part, side) => {
@@ -30,19 +30,24 @@ class Choices {
       this.focus = slice && { kind: slice.kind, leaf: slice.leaf };
     for (const [name, value] of Object.entries({ found, measure, mapSide }))
       this.settings[name] = value ?? this.settings[name];
+    if (change === null) [this.focus, this.step] = [null, this.stepBeforeChange ?? this.step];
+    if (step !== undefined || !this.focus?.fitted) this.stepBeforeChange = null;
     this.step = step ?? this.step;
     if (change) this.turnTo(change);
   }
 
-  /** Goes to a level that has the change, and selects the groups that its sentence is about. */
+  /** Goes to the result itself, whose counts are those of the sentence, and selects the groups that it is about. */
   turnTo(fitted) {
     this.focus = { fitted, side: 1 };
-    this.step = Math.min(this.step, fitted.removedAt - 1);
+    this.stepBeforeChange ??= this.step;
+    this.step = 0;
     this.settle();
     const { sides } = this.change;
-    const named = fitted.about.map((leaf, side) => sides[side].ofLeaf[leaf]);
-    this.leaves = this.change.strongestBlock(named).map((group, side) => fitted.about[side] ?? sides[side].leafOf(group));
-    this.settings.mapSide = fitted.about[SOURCE] === null && fitted.about[DESTINATION] !== null ? DESTINATION : SOURCE;
+    const [about = [null, null]] = fitted.about;
+    const named = about.map((leaf, side) => sides[side].ofLeaf[leaf]);
+    this.leaves = this.change.strongestBlock(named).map((group, side) => about[side] ?? sides[side].leafOf(group));
+    const isAboutDestinations = about[SOURCE] === null && about[DESTINATION] !== null;
+    this.settings.mapSide = isAboutDestinations && !this.data.onePartition ? DESTINATION : SOURCE;
   }
 
   /** Counts what the chosen step and change need. A change that the step has lost comes back with a finer one. */

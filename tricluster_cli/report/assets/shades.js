@@ -2,8 +2,17 @@
 
 const LACK_TO_EXCESS = ["#2166ac", "#67a9cf", "#d1e5f0", "#fafafa", "#fddbc7", "#ef8a62", "#b2182b"];
 const SHADES = LACK_TO_EXCESS.map((colour, index) => [index / (LACK_TO_EXCESS.length - 1), colour]);
-const HEAT = { type: "heatmap", zmin: -1, zmax: 1, colorscale: SHADES, showscale: false, hoverinfo: "none" };
+const HEAT = {
+  type: "heatmap",
+  zmin: -1,
+  zmax: 1,
+  colorscale: SHADES,
+  showscale: false,
+  hoverinfo: "none",
+  hoverongaps: false,
+};
 const DEEPEST_RATIO = 8;
+const LEAST_DEEPEST_EVIDENCE = 20;
 
 /** The added edge keeps a cell with next to no traffic pale. */
 function ratioScale() {
@@ -26,23 +35,23 @@ function informationScale(cells) {
   };
 }
 
-/** At a change, a block that falls silent must be the deepest blue, and not white. */
+/** A pair that falls silent is deep blue. A chart that has only what chance would give stays pale. */
 function evidenceScale(cells) {
-  const evidence = ({ edges, expected }) => Math.max(0, deviance(edges, expected));
-  const most = cells.reduce((top, cell) => Math.max(top, evidence(cell)), 1);
+  const most = cells.reduce((top, { evidence }) => Math.max(top, Math.abs(evidence)), LEAST_DEEPEST_EVIDENCE);
   return {
-    shadeOf: (cell) => Math.sign(cell.edges - cell.expected) * Math.sqrt(evidence(cell) / most),
-    ends: ["", ""],
+    shadeOf: ({ evidence }) => Math.sign(evidence) * Math.sqrt(Math.abs(evidence) / most),
+    ends: cells.length ? ["", ""] : null,
     note: `· deepest at ${nats(most)} of evidence`,
   };
 }
+
+const SCALES = { evidence: evidenceScale, information: informationScale, ratio: ratioScale };
 
 /** Turns rows of traffic into shades from -1 (lack) to 1 (excess), and writes the legend that explains them. */
 function shade(rows, measure, legendId) {
   const cells = rows.flat();
   const slice = cells[0]?.slice;
-  const scale = measure === "ratio" ? ratioScale : slice?.kind === "side" ? evidenceScale : informationScale;
-  const { shadeOf, ends, note = "" } = scale(cells);
+  const { shadeOf, ends, note = "" } = SCALES[measure](cells);
   const ramp = element("span", { className: "ramp" });
   ramp.style.background = `linear-gradient(to right, ${LACK_TO_EXCESS})`;
   const word = (className, ofShare) => element("strong", { className }, slice ? ofShare : className);

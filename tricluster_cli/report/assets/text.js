@@ -11,6 +11,12 @@ function element(tag, properties = {}, ...children) {
   return node;
 }
 
+/** A line may break at any hyphen, but a flag or a date must stay whole. */
+function unbroken(text) {
+  const pieces = text.split(/(--[a-z][a-z-]*|\d{4}-\d\d-\d\d)/);
+  return pieces.map((piece, at) => (at % 2 ? element("span", { className: "unbroken" }, piece) : piece));
+}
+
 const INVISIBLE = /[\u0000-\u001f\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 
 /** Spells out control characters, which would hide or reorder the text around them. */
@@ -29,6 +35,8 @@ function shorten(text, length) {
   return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
 }
 
+const mentions = (name, id) => name === id || name.split(/[\s(),]+/).includes(id);
+
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const ROUGH = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
 const whole = (number) => WHOLE.format(number);
@@ -37,12 +45,13 @@ const percent = (share) => `${(100 * share + 0).toFixed(1).replace(/^-(0\.0)$/, 
 const counted = (number, noun, plural = `${noun}s`) => `${whole(number)} ${number === 1 ? noun : plural}`;
 
 const SHARE = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 3 });
+const ROUGH_SHARE = new Intl.NumberFormat("en", { style: "percent", maximumSignificantDigits: 2 });
 const nats = (gain) => `${rough(gain).replace("-", "−")} nats`;
 
 /** A small share keeps its digits, and nearly all is not called all. */
-function share(part, total) {
-  const text = SHARE.format(part / total);
-  return text === "100%" && part < total ? "over 99.9%" : text;
+function share(part, total, format = SHARE) {
+  const text = format.format(part / total);
+  return text === "100%" && part < total ? `over ${format === SHARE ? 99.9 : 99}%` : text;
 }
 
 /** What a chart means, which a saved picture keeps, and what the reader can do with it. */

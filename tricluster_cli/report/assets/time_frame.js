@@ -55,9 +55,34 @@ class TimeFrame {
 
   middle = ({ from, to }) => (from + to) / 2;
 
+  /** From an interval's first time to its last, as `show` has it: the gap to the next may be a night, or years. */
+  length(interval) {
+    const { cycle, begins, ends, from, to } = this.time;
+    const { first, last } = this.model.axes[TIME].parts[interval];
+    const drawn = sum(this.piecesOf[interval].map((piece) => piece.to - piece.from));
+    if (cycle && this.model.shape[TIME] === 1) return drawn;
+    const wraps = cycle && ends[last] < begins[first];
+    return ends[last] - begins[first] + (wraps ? to - from : 0) || drawn;
+  }
+
   rate(interval) {
-    const length = sum(this.piecesOf[interval].map(({ from, to }) => to - from));
-    return (this.unitLength * this.model.intervals[interval].edges) / (length || 1);
+    return (this.unitLength * this.model.intervals[interval].edges) / (this.length(interval) || 1);
+  }
+
+  /** The part of a piece that its interval lasts. What comes before a cycle's end is its first part. */
+  filled(piece) {
+    const [early, late] = this.piecesOf[piece.interval];
+    const spent = late && piece === early ? late.to - late.from : 0;
+    return { from: piece.from, to: clamp(piece.from + this.length(piece.interval) - spent, piece.from, piece.to) };
+  }
+
+  /** The pieces, and a column without an interval for each long gap between two. */
+  get columns() {
+    const longGap = (this.range[1] - this.range[0]) / 50;
+    return this.pieces.flatMap((piece) => {
+      const to = Math.max(this.filled(piece).to, piece.from + longGap);
+      return piece.to - to > longGap ? [{ ...piece, to }, { interval: null, from: to, to: piece.to }] : [piece];
+    });
   }
 
   get xaxis() {
@@ -71,7 +96,7 @@ class TimeFrame {
       ticks: "outside",
       tickangle: 0,
       nticks: calendar ? 0 : 6,
-      title: { ...axisTitle(calendar ? "" : plotText(unit)), standoff: 2 },
+      title: { ...axisTitle(plotText(unit)), standoff: 2 },
     };
   }
 
@@ -86,23 +111,28 @@ class TimeFrame {
 
   rateBars({ slice }) {
     const { pieces, model } = this;
-    const x = pieces.map(this.middle).map(this.onAxis);
-    const bars = { type: "bar", x, width: pieces.map(({ from, to }) => to - from) };
+    const bars = (spans) => ({
+      type: "bar",
+      x: spans.map(this.middle).map(this.onAxis),
+      width: spans.map(({ from, to }) => to - from),
+    });
     const color = pieces.map(({ interval }) =>
       model.intervals[interval] === slice ? ACCENT : interval % 2 ? "#97a4b3" : "#b6c0cb",
     );
+    // The outline keeps an interval in sight that is narrower than a pixel.
+    const marker = { color, line: { color, width: 0.6 } };
     const y = pieces.map(({ interval }) => this.rate(interval));
     return [
-      { ...bars, y, yaxis: "y2", marker: { color, line: { width: 0 } }, hoverinfo: "skip" },
+      { ...bars(pieces.map((piece) => this.filled(piece))), y, yaxis: "y2", marker, hoverinfo: "skip" },
       // Full-height and invisible, so that a quiet interval is as easy to click as a busy one.
-      { ...bars, y: pieces.map(() => 1), yaxis: "y4", marker: { opacity: 0 }, hoverinfo: "none" },
+      { ...bars(pieces), y: pieces.map(() => 1), yaxis: "y4", marker: { opacity: 0 }, hoverinfo: "none" },
     ];
   }
 
   describeBar({ pointNumber }) {
     const { number, label, edges } = this.model.intervals[this.pieces[pointNumber].interval];
     const rate = `${rough(this.rate(number))} per ${this.unit}`;
-    return [`Interval ${number}: ${label}`, `${counted(edges, "edge")} (${percent(edges / this.model.edges)}), ${rate}`];
+    return [`Interval ${number}: ${label}`, `${counted(edges, "edge")} (${share(edges, this.model.edges)}), ${rate}`];
   }
 
   chooseBar(view, { pointNumber }) {
@@ -119,17 +149,19 @@ class TimeFrame {
     return [{ from: first, to }, ...(cycle && end > from ? [{ from, to: end }] : [])];
   }
 
-  /** Frames the chosen interval or context, or tints the two sides of the chosen change. */
-  marks({ change, slice }, top) {
+  /** Frames the chosen interval or context, or the two sides of the chosen change. A tint would falsify a heat map. */
+  marks({ change, slice }, top, isTinted = false) {
     const box = ({ from, to }, line, rest) =>
       outline(this.onAxis(from), this.onAxis(to), 0, top, line, { yref: "paper", ...rest });
     if (change?.fitted.axis === ON_TIME) {
       return change.slices.flatMap(({ slot }, side) => {
         const tint = SIDE_TINTS[side];
-        return this.piecesOfSlot(slot).map((piece) => box(piece, { color: tint, width: 1.5 }, { fillcolor: `${tint}18` }));
+        const fill = isTinted ? { fillcolor: `${tint}18`, layer: "below" } : {};
+        return this.piecesOfSlot(slot).map((piece) => box(piece, { color: tint, width: 1.5 }, fill));
       });
     }
-    if (!slice) return [];
+    const isAllTime = ([first, end]) => end - first === this.time.start.length;
+    if (!slice || (slice.kind !== "interval" && isAllTime(stretchOf(this.model.data, slice.slot)))) return [];
     const pieces = slice.kind === "interval" ? this.piecesOf[slice.number] : this.piecesOfSlot(slice.slot);
     return pieces.map((piece) => box(piece, { color: ACCENT, width: 2 }));
   }

@@ -3,21 +3,22 @@
 function explainTimeline({ model, clusters }, side) {
   if (model.shape[TIME] === 1)
     return explain("time-help", "This level of detail has a single interval.", "Move the slider to the right for more.");
+  const [from, to] = model.isUndirected ? ["between", "and"] : ["from", "to"];
   const rows =
     side === DESTINATION
-      ? `from ${model.sides[SOURCE].label(clusters[SOURCE])} to each destination cluster`
+      ? `${from} ${model.sides[SOURCE].label(clusters[SOURCE])} ${to} each ${model.sides[DESTINATION].title}`
       : `from each source cluster to ${model.sides[DESTINATION].label(0)}`;
   const { cycle } = model.data.time;
   const meaning =
     `Above, the volume of all edges${cycle ? `, every ${cycle} added up` : ""}. Below, the edges ${rows}: ` +
-    "red where they have a larger share of the interval's edges than of all edges.";
+    "red where they have a larger share of the interval's edges than of all edges, blue where smaller.";
   explain("time-help", meaning, "Click to choose an interval.");
 }
 
 function drawTimeline(view) {
   const { model, clusters } = view;
   const frame = new TimeFrame(model);
-  const { pieces, onAxis } = frame;
+  const { columns, onAxis } = frame;
   const longest = frame.piecesOf.map((own) =>
     own.reduce((one, other) => (other.to - other.from > one.to - one.from ? other : one)),
   );
@@ -27,9 +28,7 @@ function drawTimeline(view) {
   const pairOf = (row) => (side === DESTINATION ? [clusters[SOURCE], row] : [row, 0]);
   const divided = model.shape[TIME] > 1;
   const rows = divided ? model.shape[side] : 0;
-  const traffic = indices(rows).map((row) =>
-    pieces.map(({ interval }) => model.traffic(...pairOf(row), model.intervals[interval])),
-  );
+  const traffic = indices(rows).map((row) => model.intervals.map((interval) => model.traffic(...pairOf(row), interval)));
   explainTimeline(view, side);
 
   const [treeHeight, rateHeight, rowsHeight] = divided ? [44, 90, clamp(20 * rows, 60, 300)] : [0, 90, 0];
@@ -37,8 +36,8 @@ function drawTimeline(view) {
   const wide = byId("timeline").clientWidth > 700;
   const rowTicks = partTicks(model.sides[side], clusters[side], rowsHeight || 1, wide ? 30 : 12);
   byId("timeline").style.height = `${plotHeight + 46}px`;
-  const z = shade(traffic, view.measure, "time-legend");
-  const borders = [pieces[0].from, ...pieces.map(({ to }) => to)].map(onAxis);
+  const z = shade(traffic, view.measure, "time-legend").map((row) => columns.map(({ interval }) => row[interval] ?? null));
+  const borders = [columns[0].from, ...columns.map(({ to }) => to)].map(onAxis);
   const rateDomain = [(rowsHeight && rowsHeight + 8) / plotHeight, 1 - treeHeight / plotHeight];
 
   const traces = frame.rateBars(view);
@@ -46,7 +45,7 @@ function drawTimeline(view) {
     traces.push({ ...HEAT, x: borders, y0: 0, dy: 1, z, ygap: rows <= 50 ? 1 : 0 });
     traces.push({ ...TREE, x: tree.along.map(onAxis), y: tree.height, yaxis: "y3" });
   }
-  const cellAt = ({ data, pointNumber }) => (data.type === "heatmap" ? traffic[pointNumber[0]][pointNumber[1]] : null);
+  const cellAt = ({ data, pointNumber: at }) => (data.type === "heatmap" ? traffic[at[0]][columns[at[1]].interval] : null);
   draw(
     "timeline",
     traces,
