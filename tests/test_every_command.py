@@ -21,6 +21,7 @@ USES = {
     "show": ("model --vertices names.csv", None, "Ann"),
     "coarsen": ("model --max-cells 1 -o coarse --json", None, '"max_cells": 1'),
     "apply": ("model log.csv -o labelled.csv", "labelled.csv", "source_cluster"),
+    "compare": ("model log.csv --fail-above 0", None, "No finding"),
     "report": ("model --vertices names.csv -o page.html", "page.html", "plotly"),
     "export": ("model --to csv -o tables", "tables/sources.csv", "typicality"),
     "simulate": ("model --from model -o twin.csv", "twin.csv", "s0,d1,"),

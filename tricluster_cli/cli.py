@@ -20,7 +20,7 @@ from tricluster_cli.errors import Interrupted, TriclusterError
 from tricluster_cli.search import SEARCH_THREADS
 from tricluster_cli.version import VERSION
 
-COMMANDS = ("fit", "show", "coarsen", "apply", "report", "export", "simulate")
+COMMANDS = ("fit", "show", "coarsen", "apply", "compare", "report", "export", "simulate")
 CLOSED_PIPE = 141
 
 

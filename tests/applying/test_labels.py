@@ -76,7 +76,7 @@ def test_placement_ignores_row_order_and_batches(fitted, monkeypatch):
     assert whole["surprise"].is_finite().all()
     monkeypatch.setattr(frames, "BATCH_ROWS", 500)
     monkeypatch.setattr(placement, "_SCORES_AT_ONCE", 100)
-    monkeypatch.setattr("tricluster_cli.applying.labelling._MERGE_ROWS", 100)
+    monkeypatch.setattr("tricluster_cli.applying.tally._MERGE_ROWS", 100)
     assert labelled(model, rows.reverse()).reverse().equals(whole)
 
 

@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 
 from tests.results.planted import planted_result
+from tests.results.planted_tree import planted_tree
 from tricluster_cli import TriclusterError
 from tricluster_cli.exports.khiops import khiops_report
 
@@ -59,6 +60,7 @@ MODELS = {
     "heavy": {"weight": 400_000},
     "worse-than-null": {"rows": 40},
 }
+TREES = {f"tree-{seed}": seed for seed in range(4)}
 
 
 def kept_parts(result):
@@ -75,6 +77,9 @@ def khiops_cells(tmp_path_factory):
         result = planted_result(**model)
         (folder / f"{name}.khcj").write_bytes(khiops_report(result))
         limits[name] = kept_parts(result)
+    for name, seed in TREES.items():
+        (folder / f"{name}.khcj").write_bytes(khiops_report(planted_tree(seed)[1]))
+        limits[name] = 5
     variables = os.environ | {
         "PATH": f"{environment / 'bin'}{os.pathsep}{os.environ['PATH']}",
         "KHIOPS_PROC_NUMBER": "1",
@@ -100,6 +105,13 @@ def test_khiops_reads_our_cells_and_simplifies_them_as_coarsen_does(name, khiops
     coarse = result.coarsen(step=sum(result.shape) - kept_parts(result))
     for ours, theirs in zip((result, coarse), khiops_cells[name], strict=True):
         assert Counter((tuple(sources), tuple(targets), n) for sources, targets, _, n in theirs) == our_cells(ours)
+
+
+@pytest.mark.parametrize("name", TREES)
+def test_khiops_reads_and_simplifies_the_grid_of_a_tree(name, khiops_cells):
+    result, (whole, coarse) = planted_tree(TREES[name])[1], khiops_cells[name]
+    assert Counter((tuple(sources), tuple(targets), n) for sources, targets, _, n in whole) == our_cells(result)
+    assert len(coarse) <= 4 and sum(cell[-1] for cell in coarse) == result.summary["edges"]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -5,14 +5,14 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import fields
+from dataclasses import asdict, fields
 from datetime import timedelta, timezone, tzinfo
 from numbers import Real
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from tricluster_cli.fitting.options import FitOptions, bytes_in
-from tricluster_cli.reading.options import OptionError, ReadOptions, nanoseconds_in
+from tricluster_cli.reading.options import INHERITED, OptionError, Overrides, ReadOptions, nanoseconds_in
 
 Options = TypeVar("Options", ReadOptions, FitOptions)
 _KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
@@ -36,10 +36,28 @@ def options_among(kind: type[Options], arguments: Mapping[str, Any]) -> Options:
     return kind(**given)
 
 
-def logs_in(log: Any) -> Any:
-    """A list of paths from one, or from any iterable such as `Path.glob`. A table stays as it is."""
-    if hasattr(type(log), "columns") or hasattr(type(log), "schema"):
-        return log
+def overrides_in(arguments: Mapping[str, Any]) -> Overrides:
+    """For a log that is read as a model's was. A switch that is False turns the model's off."""
+    if unknown := arguments.keys() - {field.name for field in fields(Overrides)}:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    given, without = options_among(ReadOptions, arguments), arguments.get("without") or ()
+    without = {str(name).replace("-", "_") for name in ([without] if isinstance(without, str) else without)}
+    if unknown := without - {*INHERITED}:
+        raise OptionError(f"without takes some of {', '.join(INHERITED)}, not {min(unknown)!r}.")
+    without |= {
+        name
+        for name, value in asdict(given).items()
+        if name != "header" and value is False and arguments.get(name) is not None
+    }
+    return Overrides(**asdict(given), without=frozenset(without))
+
+
+def logs_in(log: Any, options: Mapping[str, Any]) -> Any:
+    """A list of paths from one, or from any iterable such as `Path.glob`; or from a table, a polars frame."""
+    from tricluster_cli.api.tables import as_frame, is_table
+
+    if is_table(log):
+        return as_frame(log, options)
     several = isinstance(log, Iterable) and not isinstance(log, str | bytes | io.IOBase | Mapping)
     paths = list(log) if several else [log]
     for path in paths:

@@ -12,15 +12,14 @@ from tricluster_cli.reading.options import ReadOptions
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    import polars as pl
-
     from tricluster_cli.api.result import Result
+    from tricluster_cli.api.tables import Log
     from tricluster_cli.edge_log import Cycle
     from tricluster_cli.publishing import PathLike
 
 
 def fit(
-    log: PathLike | Iterable[PathLike] | pl.DataFrame | pl.LazyFrame,
+    log: Log,
     *,
     source: str | int | None = None,
     destination: str | int | None = None,
@@ -59,10 +58,10 @@ def fit(
     memory_limit: int | str | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """Finds the best triclustering of a file, several files or a polars frame. It prints and writes nothing.
+    """Finds the best triclustering of a file, several files or a table of polars, pandas or Arrow.
 
-    The options are those of `tricluster fit`. `time_limit` is in seconds or as the flag takes it, and `memory_limit`
-    likewise in bytes. Raises `TriclusterError` for a bad log or option.
+    It prints and writes nothing. The options are those of `tricluster fit`. `time_limit` is in seconds or as the flag
+    takes it, and `memory_limit` likewise in bytes. Raises `TriclusterError` for a bad log or option.
     """
     arguments, began = dict(locals()), clock.monotonic()
     from tricluster_cli.api.result import Result, as_result, load
@@ -73,4 +72,4 @@ def fit(
     options = options_among(FitOptions, arguments | {"init": repr(init) if isinstance(init, Result) else init})
     earlier = init if init is None or isinstance(init, Result) else load(init)
     job = Job(reading, options, earlier, Observer(), began)
-    return as_result(job.run(logs_in(log)))
+    return as_result(job.run(logs_in(log, arguments)))

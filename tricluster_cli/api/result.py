@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
+import html
+import os
+import warnings
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from numbers import Integral
-from typing import Literal, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from tricluster_cli.publishing import PathLike
+import polars as pl
+
+from tricluster_cli.api.arguments import logs_in, overrides_in
+from tricluster_cli.api.tables import ArrowTable, Log, as_frame, is_table
+from tricluster_cli.publishing import PathLike, open_output
 from tricluster_cli.publishing.ownership import FORMATS
+from tricluster_cli.reading.description import warning_in_words
 from tricluster_cli.results import ResultData, coarsening, storage
+
+if TYPE_CHECKING:
+    from tricluster_cli.explaining.vertices.details import VertexDetails
+
+Vertices = PathLike | pl.DataFrame | pl.LazyFrame | ArrowTable
+_NOTEBOOK_WIDTH = 100
 
 
 class Result(ResultData):
@@ -65,6 +81,70 @@ class Result(ResultData):
             raise ValueError(f"format must be 'parquet' or 'json', not {format!r}")
         storage.write_folder(path, self, format)
 
+    def apply(self, log: Log, *, prefix: str = "", **reading: Any) -> pl.DataFrame:
+        """Every row of a log with its labels, as from `tricluster apply`.
+
+        The log is read as the model's was, unless one of the reading keywords of `fit`, or `without`, says otherwise.
+        """
+        from tricluster_cli.applying.labelling import labelled_log
+
+        with labelled_log(self, logs_in(log, reading), overrides_in(reading), prefix) as labelled:
+            rows = pl.concat(labelled.frames())
+        _warn([warning_in_words(labelled.stream.provenance()), labelled.renaming])
+        return rows
+
+    def compare(
+        self,
+        log: Log,
+        *,
+        vertices: Vertices | None = None,
+        source_vertices: Vertices | None = None,
+        destination_vertices: Vertices | None = None,
+        **reading: Any,
+    ) -> pl.DataFrame:
+        """How a log departs from the model, strongest first, as from `tricluster compare`. It is read as by `apply`."""
+        from tricluster_cli.comparing.counting import count_log
+        from tricluster_cli.comparing.findings import findings_in
+        from tricluster_cli.explaining import departures
+
+        counted = count_log(self, logs_in(log, reading), overrides_in(reading))
+        details = _details(departures.with_new_vertices(self, counted), vertices, source_vertices, destination_vertices)
+        _warn([*departures.comparison_warnings(self, counted), *details.warnings])
+        return departures.with_sentences(findings_in(counted, self), self, counted, details)
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        vertices: Vertices | None = None,
+        source_vertices: Vertices | None = None,
+        destination_vertices: Vertices | None = None,
+        label: str | None = None,
+        title: str | None = None,
+    ) -> None:
+        """Writes the page of `tricluster report`, whole or not at all. Its title is by default the file's name."""
+        from tricluster_cli.protection import Inputs
+        from tricluster_cli.report.page import report_page
+
+        tables = vertices, source_vertices, destination_vertices
+        if label is not None and all(table is None for table in tables):
+            raise ValueError("label names a column of the vertex table, so it needs vertices")
+        Inputs(tables=[table for table in tables if isinstance(table, str | os.PathLike)]).check_file(path)
+        details = _details(self, *tables, label)
+        _warn(details.warnings)
+        page = report_page(self, details, Path(path).stem if title is None else title).encode()
+        with open_output(path) as stream:
+            stream.write(page)
+
+    def _repr_html_(self) -> str:
+        """For a notebook: what `tricluster show` prints."""
+        from tricluster_cli.explaining.listing import Listing
+        from tricluster_cli.explaining.overview import overview_lines
+
+        text = "\n".join(overview_lines(Listing(self, _details(self), False), "DIR", _NOTEBOOK_WIDTH))
+        # The classes keep a notebook from taking ids between dollar signs for formulas.
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</pre>'
+
     def __repr__(self) -> str:
         shape = "×".join(map(str, self.shape))
         return f"<Result {shape} of {self.summary['edges']:,} edges, informativity {self.summary['informativity']:.3g}>"
@@ -77,6 +157,27 @@ def load(path: PathLike) -> Result:
 
 def as_result(data: ResultData) -> Result:
     return Result(**{field.name: getattr(data, field.name) for field in fields(data)})
+
+
+def _details(
+    result: ResultData,
+    vertices: Vertices | None = None,
+    sources: Vertices | None = None,
+    destinations: Vertices | None = None,
+    label: str | None = None,
+) -> VertexDetails:
+    from tricluster_cli.explaining.vertices.details import load_details
+    from tricluster_cli.reading.formats.frames import FrameTable
+
+    def opened(table: Any) -> Any:
+        return FrameTable(as_frame(table, {})) if is_table(table) else table
+
+    return load_details(result, opened(vertices), opened(sources), opened(destinations), label)
+
+
+def _warn(messages: Iterable[str | None]) -> None:
+    for message in filter(None, messages):
+        warnings.warn(message, stacklevel=3)
 
 
 def _whole(name: str, value: int) -> int:

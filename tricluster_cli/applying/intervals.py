@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.arrays import Labels
+from tricluster_cli.model.arrays import Flags, Labels
 from tricluster_cli.reading.times.zones import zone_named
 
 _DAY = 86_400 * 10**9
@@ -25,10 +25,7 @@ class Intervals:
 
     def of(self, times: pl.Series) -> Labels:
         """Halfway between two intervals, a time goes to the earlier."""
-        times = self._comparable(times)
-        tick = min(_tick(times.dtype), _tick(self._start.dtype))
-        real = times.dtype.is_float() or self._start.dtype.is_float()
-        start, end, at = (_ticks(series, tick, real) for series in (self._start, self._end, times))
+        start, end, at, tick = self._in_ticks(times)
         if self._period is not None:
             # Cut the ring where interval 0 starts. It then comes once more, after the last interval.
             period = self._period // tick
@@ -37,11 +34,25 @@ class Intervals:
         before = np.maximum(np.searchsorted(start, at, side="right") - 1, 0)
         after = np.minimum(before + 1, len(start) - 1)
         past, ahead = at - end[before], start[after] - at
-        if not real:  # the distance between two 64-bit times may need all 64 bits
+        if at.dtype == np.int64:  # the distance between two 64-bit times may need all 64 bits
             past, ahead = past.view(np.uint64), ahead.view(np.uint64)
         nearest = np.where((at > end[before]) & (ahead < past), after, before)
         labels: Labels = (nearest % len(self._start)).astype(np.int32)
         return labels
+
+    def beyond(self, times: pl.Series) -> tuple[Flags, Flags]:
+        """Which times are before the first interval, and which after the last. A cycle has no such times."""
+        if self._period is not None:
+            return np.zeros(len(times), bool), np.zeros(len(times), bool)
+        start, end, at, _ = self._in_ticks(times)
+        return at < start[0], at > end[-1]
+
+    def _in_ticks(self, times: pl.Series) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], int]:
+        """The starts, the ends and the times in one unit, and that unit."""
+        times = self._comparable(times)
+        tick = min(_tick(times.dtype), _tick(self._start.dtype))
+        real = times.dtype.is_float() or self._start.dtype.is_float()
+        return _ticks(self._start, tick, real), _ticks(self._end, tick, real), _ticks(times, tick, real), tick
 
     def _comparable(self, times: pl.Series) -> pl.Series:
         model, log = self._start.dtype, times.dtype

@@ -14,11 +14,12 @@ from tricluster_cli.applying.layout import Layout
 from tricluster_cli.applying.locating import Locator
 from tricluster_cli.applying.placement import place_new_vertices
 from tricluster_cli.applying.rarity import Rarity
+from tricluster_cli.applying.tally import Tally
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.arrays import Labels, Reals
 from tricluster_cli.model.joining import UNPLACED
 from tricluster_cli.reading.batch import Batch
-from tricluster_cli.reading.counting.distinct import Column, sort_and_count
+from tricluster_cli.reading.counting.distinct import Column
 from tricluster_cli.reading.inheriting import open_log_like
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream
@@ -34,7 +35,6 @@ LABELS = {
     "surprise": pl.Float64,
     "rarity": pl.Float64,
 }
-_MERGE_ROWS = 1 << 20
 
 
 @contextmanager
@@ -72,15 +72,18 @@ class LabelledLog:
     def _survey(self, batches: Iterator[Batch]) -> list[Column]:
         """Learns the columns and the ids, and gives the distinct edges that have a new vertex."""
         self._layout, self._locator = Layout(), Locator(self._model, self.stream)
-        pieces: list[list[Column]] = []
+        tally, self.unseen = Tally(), np.zeros(len(self._model.scales), np.int64)  # rows, on each further axis
         for batch in batches:
             self._layout.widen(batch.columns)
             self._check_names()
-            if len(batch.time):
-                pieces += self._edges_with_new_vertices(batch)
-            if sum(len(piece[0]) for piece in pieces[1:]) > max(_MERGE_ROWS, len(pieces[0][0]) if pieces else 0):
-                pieces = [_merged(pieces)]
-        return _merged(pieces) if pieces else []
+            if not len(batch.time):
+                continue
+            if self._model.scales:
+                self.unseen += [flags.sum() for flags in self._locator.beyond(batch)[2:]]
+            for edges in self._locator.directions(self._locator.locate(batch)):
+                rows = self._locator.rows(0, edges.source), self._locator.rows(1, edges.destination)
+                tally.add(edges, (rows[0] == UNPLACED) | (rows[1] == UNPLACED))
+        return tally.distinct()
 
     def _check_names(self) -> None:
         """Release 0.1.0 added no `rarity`, and so took a log that has one. It is still taken."""
@@ -95,13 +98,6 @@ class LabelledLog:
         taken = {own.casefold() for own in self._layout.names}
         spellings = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
         return next(spelling for spelling in spellings if spelling.casefold() not in taken)
-
-    def _edges_with_new_vertices(self, batch: Batch) -> Iterator[list[Column]]:
-        for edges in self._locator.directions(self._locator.locate(batch)):
-            new = self._locator.rows(0, edges.source) == UNPLACED
-            new |= self._locator.rows(1, edges.destination) == UNPLACED
-            if new.any():
-                yield [edges.context[new], edges.source[new], edges.destination[new], edges.weight[new]]
 
     def frames(self) -> Iterator[pl.DataFrame]:
         """Every row of the log in order, with the labels after its own columns."""
@@ -135,10 +131,6 @@ class LabelledLog:
 
     def _changed(self) -> TriclusterError:
         return TriclusterError(f"{self.stream.title} changed while it was read. Give a copy, or pipe it in.")
-
-
-def _merged(pieces: list[list[Column]]) -> list[Column]:
-    return sort_and_count([np.concatenate(parts) for parts in zip(*pieces, strict=True)])
 
 
 def _spread(values: pl.Series, used: Mask) -> pl.Series:

@@ -55,6 +55,7 @@ def apply(
 
     from tricluster_cli.api.result import load
     from tricluster_cli.applying.labelling import labelled_log
+    from tricluster_cli.explaining.departures import unseen_values
 
     model = load(folder).coarsen(**coarsening)
     with output_stream(output) as stream, labelled_log(model, logs, reading, prefix) as log:
@@ -67,6 +68,8 @@ def apply(
     if log.renaming:
         warn(log.renaming)
     if not quiet:
+        for note in unseen_values(model, log.unseen, "row"):
+            tell(note)
         sources, destinations = log.new_vertices
         target = "" if output == "-" else f" into {output}"
         tell(

@@ -1,4 +1,4 @@
-"""The options that simplify a result, shared by `coarsen`, `apply` and `show`."""
+"""The options that simplify a result, shared by the commands that read one."""
 
 from __future__ import annotations
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from tricluster_cli.commands.coarsening_options import coarsening_options
-from tricluster_cli.commands.terminal import width_of
+from tricluster_cli.commands.terminal import print_lines, width_of
 from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
 
 
@@ -47,7 +47,4 @@ def show(folder: str, vertices: VertexOptions, everything: bool, as_json: bool, 
         click.echo(summary_json(result.summary | classes | {"findings": plain_values(listing, folder)}), nl=False)
         return
 
-    lines = overview_lines(listing, folder, width_of(sys.stdout))
-    # A terminal that is not UTF-8 gets escapes for what it cannot draw.
-    encoding = sys.stdout.encoding or "utf-8"
-    click.echo("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))
+    print_lines(overview_lines(listing, folder, width_of(sys.stdout)))

@@ -78,8 +78,9 @@ def simulate(
     if kind in ("drift", "stationary") and clusters > vertices:
         raise click.UsageError(f"{clusters} --clusters need at least as many --vertices, not {vertices}.")
 
+    from tricluster_cli.parquet import write_parquet
     from tricluster_cli.simulation.artificial import draw_graph
-    from tricluster_cli.simulation.writing import write_csv, write_parquet
+    from tricluster_cli.simulation.writing import write_csv
 
     if kind != "model":
         batches = draw_graph(kind, edges, vertices, clusters, noise, seed)

@@ -36,7 +36,7 @@ class TableOutput:
     def write(self, frames: Iterable[pl.DataFrame], stream: BinaryIO) -> None:
         from tricluster_cli.applying.column_types import for_parquet
         from tricluster_cli.applying.csv_writing import Guard, write_csv
-        from tricluster_cli.simulation.writing import write_parquet
+        from tricluster_cli.parquet import write_parquet
         from tricluster_cli.spreadsheet import for_spreadsheet
 
         if self._suffix in _PARQUET:

@@ -32,3 +32,10 @@ def width_of(stream: TextIO) -> int:
     with contextlib.suppress(OSError, ValueError, AttributeError):  # it is no terminal, or closed
         width = width or os.get_terminal_size(stream.fileno()).columns
     return min(max(width or _USUAL_WIDTH, _NARROWEST), _WIDEST)
+
+
+def print_lines(lines: list[str]) -> None:
+    """On standard output. A terminal that is not UTF-8 gets escapes for what it cannot draw."""
+    if lines:
+        encoding = sys.stdout.encoding or "utf-8"
+        click.echo("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))

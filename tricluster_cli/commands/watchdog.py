@@ -66,7 +66,7 @@ def _prepare_child(held_back: int, limit: int) -> None:
 
     library = ctypes.CDLL(None)
     library.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    # glibc would reserve 64 MB for each thread, and OpenBLAS, which nothing here uses, more for each core.
+    # glibc would reserve 64 MB for each thread, and OpenBLAS, whose threads nothing here needs, more for each core.
     if hasattr(library, "mallopt"):
         library.mallopt(_M_ARENA_MAX, 1 + limit // _BYTES_PER_ARENA)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -14,12 +14,12 @@ from tricluster_cli.reading.stream import Inputs, LogStream, open_log
 
 
 def open_log_like(
-    summary: Mapping[str, Any], inputs: Inputs, given: ReadOptions, tick: Tick = lambda: None
+    summary: Mapping[str, Any], inputs: Inputs, given: ReadOptions, tick: Tick = lambda: None, twice: bool = True
 ) -> AbstractContextManager[LogStream]:
     """`summary` is the model's. What is `given` goes before its options, and `Overrides` can also drop them.
 
-    The model's columns, and the form of its file, are only looked for: a log may have others. The stream can be read
-    more than once, also from a pipe.
+    The model's columns, and the form of its file, are only looked for: a log may have others. With `twice`, the
+    stream can be read more than once, also from a pipe.
     """
     cycle = summary["cycle"]
     if given.cycle not in (None, cycle):
@@ -48,4 +48,4 @@ def open_log_like(
     earlier["columns"] = {role: at for role, at in earlier.get("columns", {}).items() if role not in dropped}
     if "bursts" in own:
         earlier["columns"].pop("weight", None)
-    return open_log(inputs, ReadOptions(**kept | own | {"cycle": cycle}), tick, earlier=earlier, twice=True)
+    return open_log(inputs, ReadOptions(**kept | own | {"cycle": cycle}), tick, earlier=earlier, twice=twice)

@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from tricluster_cli.errors import TriclusterError
+from tricluster_cli.parquet import has_nanosecond_clocks, write_parquet
 from tricluster_cli.publishing import PathLike, partial_path, publish_folder, recover
 from tricluster_cli.publishing.ownership import FORMAT_VERSIONS, FORMATS, PROGRAM, SUMMARY, table_names
 from tricluster_cli.publishing.workspace import beside, inside, real_path
@@ -142,7 +143,9 @@ def _check_summary(summary: dict[str, Any]) -> None:
 def _encode(table: pl.DataFrame, table_format: str) -> bytes:
     """In memory, so that a full disk is met by Python's own writes and reported as such."""
     buffer = io.BytesIO()
-    if table_format == "parquet":
+    if table_format == "parquet" and has_nanosecond_clocks(table):
+        write_parquet([table], buffer, "snappy")
+    elif table_format == "parquet":
         table.write_parquet(buffer, compression="snappy")
     else:
         table.with_columns(encode_times(table[name]) for name in schema.TIME_COLUMNS if name in table).write_json(

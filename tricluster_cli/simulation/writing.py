@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterable
 from typing import BinaryIO
 
@@ -12,23 +11,10 @@ from tricluster_cli.results.time_coding import encode_times
 
 
 def write_csv(batches: Iterable[pl.DataFrame], stream: BinaryIO) -> int:
-    """Returns the number of rows, as `write_parquet` does."""
+    """Returns the number of rows."""
     rows = 0
     for batch in batches:
         text = batch.with_columns(encode_times(column) for column in batch).write_csv(include_header=not rows)
         stream.write(text.encode())  # through Python, so that a closed pipe or a full disk keeps its errno
         rows += batch.height
-    return rows
-
-
-def write_parquet(batches: Iterable[pl.DataFrame], stream: BinaryIO) -> int:
-    from pyarrow.parquet import ParquetWriter
-
-    rows, writer = 0, None
-    with contextlib.ExitStack() as stack:
-        for batch in batches:
-            table = batch.to_arrow()
-            writer = writer or stack.enter_context(ParquetWriter(stream, table.schema, compression="zstd"))
-            writer.write_table(table)
-            rows += batch.height
     return rows

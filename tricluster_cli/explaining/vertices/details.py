@@ -11,7 +11,7 @@ from tricluster_cli.explaining.vertices.columns import MISSING, Columns, Group, 
 from tricluster_cli.explaining.vertices.headers import SIDES, are_of_one_kind
 from tricluster_cli.explaining.vertices.tables import VertexTable, read_tables
 from tricluster_cli.publishing import PathLike
-from tricluster_cli.reading.table import listed, shown
+from tricluster_cli.reading.table import Table, listed, shown
 from tricluster_cli.results import ResultData
 
 _SCHEMA = {"vertex": pl.String, "name": pl.String, "latitude": pl.Float64, "longitude": pl.Float64, "label": pl.String}
@@ -41,9 +41,9 @@ class VertexDetails:
 
 def load_details(
     result: ResultData,
-    vertices: PathLike | None = None,
-    source_vertices: PathLike | None = None,
-    destination_vertices: PathLike | None = None,
+    vertices: PathLike | Table | None = None,
+    source_vertices: PathLike | Table | None = None,
+    destination_vertices: PathLike | Table | None = None,
     label: str | None = None,
 ) -> VertexDetails:
     """The arguments are the flags. A side's own table goes before `vertices`."""
@@ -140,7 +140,7 @@ def _gathered(found: list[_Taken], ids: pl.Series, flag: str) -> tuple[SideDetai
     return SideDetails(table), used
 
 
-def _note(side: int, used: list[_Taken], matched: int, total: int, path: PathLike) -> str:
+def _note(side: int, used: list[_Taken], matched: int, total: int, path: PathLike | Table) -> str:
     if not matched:
         return f"{path} describes none of the {SIDES[side]}s. --{SIDES[side]}-vertices takes a table for them."
     columns = list(dict.fromkeys(taken.in_words() for taken in used))
@@ -151,7 +151,7 @@ def _columns_of(table: VertexTable) -> str:
     return listed(table.header) if table.header else f"1 to {len(table.columns)}"
 
 
-def _useless(path: PathLike, flag: str, found: list[_Taken], ids: pl.Series) -> TriclusterError:
+def _useless(path: PathLike | Table, flag: str, found: list[_Taken], ids: pl.Series) -> TriclusterError:
     if lacking := next((taken.table for taken in found if not taken.is_useful), None):
         return TriclusterError(
             f"{lacking.name} has the columns {_columns_of(lacking)}. "

@@ -38,8 +38,10 @@ class VertexTable:
         return self.header[position] if self.header and self.header[position] else f"column {position + 1}"
 
 
-def read_tables(path: PathLike, ids: pl.Series, flag: str) -> list[VertexTable]:
+def read_tables(path: PathLike | Table, ids: pl.Series, flag: str) -> list[VertexTable]:
     """One for each file of a folder or an archive."""
+    if isinstance(path, Table):
+        return [_read(path, ids)]
     try:
         with ExitStack() as cleanup:
             opened = [_open(source, ids, cleanup) for source in find_inputs([path], lambda: None, cleanup, True)]

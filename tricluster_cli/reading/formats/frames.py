@@ -29,6 +29,9 @@ class FrameTable(Table):
         self.frame = frame
         self.names = frame.collect_schema().names()
 
+    def __str__(self) -> str:
+        return self.name
+
     def form(self) -> dict[str, Any]:
         return {"format": "frame"}
 
