@@ -9,7 +9,7 @@ import os
 import shutil
 import sys
 
-from tests.benchmarks import baseline, grid, harness, khiops, planted, real, tree
+from tests.benchmarks import advice, baseline, grid, harness, khiops, planted, real, tree
 
 PARTS = {
     "grid": grid.part,
@@ -19,6 +19,11 @@ PARTS = {
     "prediction": real.prediction,
     "coarsening": real.coarsening,
     "closure": real.closure,
+    "bursts": advice.planted_bursts,
+    "contacts": advice.contacts,
+    "check": advice.cost_of_the_check,
+    "auto": advice.cost_of_auto,
+    "choices": advice.choices,
     "khiops": khiops.part,
 }
 ON_REQUEST = {"khiops"}

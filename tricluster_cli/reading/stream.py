@@ -24,7 +24,7 @@ from tricluster_cli.reading.formats.frames import FrameTable
 from tricluster_cli.reading.formats.opening import hinting, open_table
 from tricluster_cli.reading.options import AUTO, ReadOptions
 from tricluster_cli.reading.screening import ReadAgain, Screen, Tally
-from tricluster_cli.reading.table import Table, repeated_files
+from tricluster_cli.reading.table import Table, confirm_shared_headers, repeated_files
 from tricluster_cli.reading.times.form import Correction
 from tricluster_cli.reading.times.reader import TimeReader
 from tricluster_cli.reading.times.real import Gap, RealTime
@@ -59,6 +59,7 @@ def open_log(
                 tables += filter(None, [open_as_usual(opener, options, earlier or {})])
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
+        confirm_shared_headers(tables)
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
         yield LogStream(names, list(zip(tables, choices, strict=True)), times, (earlier or {}).get("axes", []), tick)
 

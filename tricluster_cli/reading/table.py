@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Generator, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -63,6 +64,9 @@ class Table:
         """After reading: a guess that changes no edge, but that the user should hear of."""
         return None
 
+    def confirm_header(self) -> None:
+        """Another file begins with the same line, so that is no row."""
+
     def hint(self, error: str) -> str:
         """Sentences for the end of an error about this table, where a guess about its form may be the cause."""
         return ""
@@ -80,6 +84,13 @@ def repeated_files(tables: Iterable[Table]) -> Iterator[str]:
         if others:
             alias = next((f" (also as {other})" for other in others if other != first), "")
             yield f"{first} is given {len(others) + 1} times{alias}, and counts each time."
+
+
+def confirm_shared_headers(tables: Sequence[Table]) -> None:
+    files = Counter(names for names, _ in {(tuple(table.names), table.identity) for table in tables})
+    for table in tables:
+        if files[tuple(table.names)] > 1:
+            table.confirm_header()
 
 
 def check_width(name: str, columns: int) -> None:

@@ -91,6 +91,17 @@ def test_a_first_line_that_may_be_either_never_vanishes_in_silence(write):
         read(path)
 
 
+def test_a_first_line_that_two_files_share_is_their_header(write):
+    assert warning(read([write("a,b,c\nx,y,1\n"), write("a,b,c\nx,z,2\n")], **BY_POSITION)) is None
+
+
+def test_names_that_are_also_ids(write):
+    path = write("a,b,c\na,b,1\ny,z,2\n")
+    assert read(path, source="a", destination="b", time="c").count.sum() == 2
+    with pytest.raises(TriclusterError, match="give --header"):
+        read(path)
+
+
 def test_an_access_log_with_escaped_quotes(write):
     agent = '"Mozilla/5.0 (Windows NT 10.0; Win64; x64) (KHTML, like Gecko)"'
     requests = ["GET /a HTTP/1.1", r"GET /\"b\" HTTP/1.1", r"GET /\" c", "GET /d\\\\"]

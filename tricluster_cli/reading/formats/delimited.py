@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -35,7 +36,13 @@ class DelimitedTable(TextTable):
     def doubt(self) -> str | None:
         return " ".join(filter(None, [super().doubt(), self.dialect.doubt])) or None
 
+    def confirm_header(self) -> None:
+        if self.dialect.is_header_unsure:
+            self.dialect = replace(self.dialect, doubt=None, is_header_unsure=False)
+
     def hint(self, error: str) -> str:
+        if not self.has_header and error.startswith(f"{self.place(self.dialect.first_line)}: cannot read the time"):
+            return super().hint(error) or " If that line names the columns, give --header."
         may_be_row = self.dialect.is_header_unsure and "--source" in error
         return super().hint(error) or " If those are values and no names, give --no-header." * may_be_row
 

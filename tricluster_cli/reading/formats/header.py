@@ -33,6 +33,7 @@ class Header:
     def __init__(self, lines: list[Line], rows: list[Line], options: ReadOptions, separator: str) -> None:
         self.lines, self.rows, self.forced, self.separator = lines, rows, options.header, separator
         self.wanted = [column for role in ROLES if isinstance(column := getattr(options, role), str)]
+        self.time = options.time if isinstance(options.time, str) and not options.time.isdigit() else None
         self.width = len(rows[0].cells) if rows else 0
         voters = [row.cells for row in rows[: VOTERS + TITLE_LINES][-VOTERS:]]
         voters = voters[1:] or voters
@@ -90,6 +91,8 @@ class Header:
 
     def _recurs(self, line: Line) -> bool:
         """A name does not come back as a value of its own column, except in a repeated header."""
+        if self.time and set(named(line.cells, self.time)) & set(self.typed):
+            return False  # no row has that name for its time
         later = [row for row in self.rows if row.number > line.number]
         recurring = sum(
             bool(cell) and any(row.cells[at] == cell and self.is_row(row) for row in later)
