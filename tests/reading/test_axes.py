@@ -171,6 +171,18 @@ def test_bad_measures_can_be_skipped_or_named_empty(write):
     assert "1 with an empty measure, 1 with an unreadable measure" in warning(log)
 
 
+def test_thousands_in_a_measure_take_the_flag_that_the_error_names(write):
+    path = write(csv("time,fare", f'{MONDAY},"2,548.66"'))
+    with pytest.raises(TriclusterError, match="--time-format decimal-point"):
+        read(path, measure=["fare"])
+    assert values_of(read(path, measure=["fare"], time_format="decimal-point")) == [(2548.66,)]
+
+
+def test_values_that_look_alike_are_doubted(write):
+    log = read(write(csv("time,rider", "1,Member", "1,member", "1,")), category=["rider"])
+    assert warning(log) == "In 'rider', 'Member' and 'member' differ only in case, and count as two values."
+
+
 def test_ends_before_their_starts_are_doubted(write):
     assert "most durations are negative" in warning(
         read(write(csv("start_time,end_time", "5,3")), measure=["duration"])

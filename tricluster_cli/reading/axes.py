@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -95,7 +96,7 @@ class AxisReader:
         form = self.start.form
         if form.family is None or form.has_dates:
             return
-        problem = "the times are plain numbers. If they are Unix time, give --time-format s (or ms, us, ns)"
+        problem = "the times are plain numbers. Say what they count: --time-format s, ms, us, ns or spreadsheet"
         if form.family == "time":
             problem = "the times have none. Add the column with the date: --time DATE+CLOCK"
         raise TriclusterError(f"--{self.wanted.kind} {self.wanted.name} is derived from the date, but {problem}.")
@@ -277,8 +278,10 @@ class _Measure(_Timed):
     def problem_with(self, cell: str) -> str:
         if self.times:
             return self.times.problem_with(cell)
-        name = self.wanted.name
-        return f"the measure {shown(name)} is {shown(cell)}, which is no number (text goes with --category)"
+        start = f"the measure {shown(self.wanted.name)} is {shown(cell)}"
+        if re.fullmatch(r"[+-]?[0-9]+(?:[.,][0-9]+){2,}", cell):
+            return f"{start} (with --time-format decimal-point or decimal-comma, the other mark may part thousands)"
+        return f"{start}, which is no number (text goes with --category)"
 
     def confirm(self, title: str) -> None:
         if value := self._numbers.doubtful_value():

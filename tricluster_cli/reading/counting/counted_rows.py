@@ -27,7 +27,7 @@ from tricluster_cli.reading.counting.edge_counter import (
     distinct,
     watched,
 )
-from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
+from tricluster_cli.reading.counting.id_doubts import doubts_about_ids, doubts_about_values
 from tricluster_cli.reading.counting.joining import first_rows
 from tricluster_cli.reading.description import left_out_in_words
 from tricluster_cli.reading.options import ReadOptions
@@ -183,6 +183,9 @@ class CountedRows:
         source, destination = (table.pop(end).astype(np.int32, copy=False) for end in ENDS)
         count = table.pop(COUNT).astype(np.int64, copy=False)
         axes = tuple(self._further_axis(name, table.pop(name)) for name in kept)
+        for axis in axes:
+            if axis.unit is None:
+                provenance["reading"]["doubts"] += doubts_about_values(axis.name, axis.values)
         machine.return_freed_memory()
         cycle = self._stream.options.cycle
         return EdgeLog(source, destination, time, count, self.ids[0], self.ids[1], times, cycle, provenance, axes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import polars as pl
 
@@ -19,8 +20,23 @@ _ADDRESS = re.compile(r"[^@]+@[^@\s]+\.[^@\s]+")
 def doubts_about_ids(sources: pl.Series, destinations: pl.Series, options: ReadOptions) -> list[str]:
     """Each of the two is distinct."""
     ids = sources if options.undirected else pl.concat([sources, destinations])
-    doubts = [_empty_words(ids), None if options.split_on else _lists(ids), *_twins(ids, (sources, destinations))]
-    return list(dict.fromkeys(filter(None, doubts)))
+    twins = [
+        f"The ids {each.pair}, and count as two vertices."
+        + f" The same goes for {each.more:,} more ids." * bool(each.more)
+        for each in filter(None, _twins(ids, (sources, destinations)))
+    ]
+    return list(dict.fromkeys(filter(None, [_empty_words(ids), None if options.split_on else _lists(ids), *twins])))
+
+
+def doubts_about_values(name: str, values: pl.Series) -> list[str]:
+    """Of a category. Its values are distinct."""
+    twins = filter(None, _twins(values, (values,)))
+    return list(dict.fromkeys(f"In {shown(name)}, {each.pair}, and count as two values." for each in twins))
+
+
+class _Twins(NamedTuple):
+    pair: str  # two of them, and how they are alike
+    more: int
 
 
 def _empty_words(ids: pl.Series) -> str | None:
@@ -60,7 +76,7 @@ def _lists(ids: pl.Series) -> str | None:
     return None
 
 
-def _twins(ids: pl.Series, sides: tuple[pl.Series, pl.Series]) -> Iterator[str | None]:
+def _twins(ids: pl.Series, sides: tuple[pl.Series, ...]) -> Iterator[_Twins | None]:
     if ids.str.contains(r"[^ -~]|^ |[ .,;]$").any():
         for side in sides:
             yield _same(
@@ -69,7 +85,7 @@ def _twins(ids: pl.Series, sides: tuple[pl.Series, pl.Series]) -> Iterator[str |
                 "look alike",
             )
     if ((lower := ids.str.to_lowercase()) != ids).any():
-        for side, folded in zip(sides, (lower.head(len(sides[0])), lower.tail(len(sides[1]))), strict=True):
+        for side, folded in zip(sides, (lower.head(len(sides[0])), lower.tail(len(sides[-1]))), strict=False):
             yield _same(side, folded, "differ only in case")
     # Two sides may number different things, so 007 is set only against the 7 of its own side, and 7.0 against any.
     if ids.str.contains(r"^[0-9]+\.[0-9]*0$").any():
@@ -82,10 +98,9 @@ def _twins(ids: pl.Series, sides: tuple[pl.Series, pl.Series]) -> Iterator[str |
             yield _same(side, side.str.replace(r"^0+([0-9]+)$", "${1}"), "are one number")
 
 
-def _same(ids: pl.Series, seen: pl.Series, how: str) -> str | None:
+def _same(ids: pl.Series, seen: pl.Series, how: str) -> _Twins | None:
     if seen.n_unique() == len(seen):
         return None
     twins = seen.filter(seen.is_duplicated())
     one, other = ids.filter(seen == twins[0]).head(2)
-    more = f" The same goes for {count:,} more ids." if (count := len(twins) - 2) else ""
-    return f"The ids {one[:50]!a} and {other[:50]!a} {how}, and count as two vertices.{more}"
+    return _Twins(f"{one[:50]!a} and {other[:50]!a} {how}", len(twins) - 2)
