@@ -23,13 +23,15 @@ STOPWATCH = """new MutationObserver(() => document.body.ariaBusy === "false" && 
 
 
 def measure(browser, page, has_slider):
-    """Median seconds to open the page, and to redraw it at its finest step."""
+    """Median seconds to open the page, and to redraw it at its finest step, with a tree's strongest change chosen."""
     opening, sliding = [], []
     for _ in range(ROUNDS):
         report = Report(browser, page, STOPWATCH)
         opening.append(report.page.evaluate("drawnAt") / 1000)
         began = time.perf_counter()
-        if has_slider:
+        if report.page.is_visible("#changes"):
+            report.click("#changes button")
+        elif has_slider:
             report.slide_to(0)
         sliding.append(time.perf_counter() - began)
         report.page.context.close()

@@ -1,5 +1,6 @@
 """The report of a tree, in Chromium: its changes and its contexts, beside the rows of the log."""
 
+import itertools
 import re
 import struct
 from dataclasses import replace
@@ -12,6 +13,7 @@ from tests.results.planted_tree import planted_tree, recounted
 from tests.search.test_tree import QUICK, habits
 from tricluster_cli import fit
 from tricluster_cli.explaining.changes import strongest_changes
+from tricluster_cli.explaining.divisions import repeated_divisions
 from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.vertices.details import VertexDetails
 
@@ -72,7 +74,7 @@ def test_a_chosen_change_has_the_logs_own_counts_in_the_heat_map_and_on_the_map(
     block = [side.filter(pl.col("destination").is_in(members), source=7).height for side in sides]
     assert counts_in(closure.text("#selection-shares")) == [(block[0], sides[0].height), (0, sides[1].height)]
     before, after = (trace["z"][0][-1] for trace in closure.traces("heat-map"))
-    assert before > 0 and after == -1
+    assert (before, after) == (1, -1)
 
     def colour_of_dock():
         markers = closure.traces("cluster-map")[0]
@@ -80,7 +82,7 @@ def test_a_chosen_change_has_the_logs_own_counts_in_the_heat_map_and_on_the_map(
 
     assert colour_of_dock() == -1
     closure.choose("#change-side", 0)
-    assert colour_of_dock() > 0
+    assert colour_of_dock() == 1
     own = sides[0].filter(source=7).height
     assert counts_in(closure.point_at("cluster-map", 0.5, 40 + 7 / 8)) == [(own, sides[0].height), (0, sides[1].height)]
 
@@ -118,7 +120,7 @@ def planted(request, open_report, tree):
 def test_every_change_has_the_groups_and_counts_of_coarsen_at_each_level_that_keeps_it(planted):
     log, result, report = planted
     findings = strongest_changes(result, VertexDetails())
-    assert report.texts("#changes .claim") == [finding.sentence for finding in findings]
+    assert report.texts("#changes .claim") == [finding.claim for finding in findings]
     for place in 0, len(findings) - 1:
         number = findings[place].change
         removal = result.hierarchy.filter(change=number)["step"].item()
@@ -175,3 +177,22 @@ def test_further_axes_have_their_share_of_the_gain_and_their_contexts(planted):
     report.click_at("heat-map", cell["destination_cluster"], cell["source_cluster"])
     rule = coarse.contexts["rule"][cell["context"]]
     assert f", {rule}: {cell['edges']} edges, {cell['expected']:.0f} expected" in report.text("#selection")
+
+
+def test_a_weekend_that_differs_at_every_hour_is_summed_up(open_report):
+    """In each half of the day, sources go to other places, and one of them is busier on Sunday."""
+    rows = [
+        (source, (source + half * (source > 0)) % 4, half, day, 100 + 300 * (day == "Sunday" and source == half))
+        for source, half, day in itertools.product(range(4), range(2), ("Monday", "Sunday"))
+    ]
+    log = pl.DataFrame(rows, ["source", "destination", "time", "day", "n"], orient="row")
+    result = fit(log, weight="n", category="day", effort=0.05)
+    (division,) = repeated_divisions(result)
+    report = open_report(result)
+
+    assert report.text("#divisions h3") == "Monday against Sunday"
+    drawn = [text.split()[0] for text in report.texts("#divisions strong")]
+    assert drawn == [f"{one.edges:,}" for one in division.differences]
+    last = division.differences[-1]
+    report.click("#divisions button:last-child")
+    assert report.page.input_value(f"#{last.side}-members select") == str(last.cluster)

@@ -81,6 +81,9 @@ def test_a_change_counts_each_edge_once(report, result):
     assert not {*ends[0]} & {*ends[1]}
     sides = LOG.filter(~late), LOG.filter(late)
     assert counts_in(report.text("#selection-shares")) == [(between(side, *ends), side.height) for side in sides]
+    involved = [between(side, ends[0], range(48)) for side in sides]
+    totals = report.point_at("heat-map", len(report.texts("#source-members option")), 0)
+    assert [edges for edges, _ in counts_in(totals)] == involved
     report.click("#changes button")
 
 
@@ -89,7 +92,9 @@ def test_unsure_clusters_and_vertices_are_marked(report, result):
     assert [tick.split(":")[0] for tick in report.texts("#heat-map .ytick text") if "?" in tick] == [f"C{unsure}?"]
     report.search("3")
     assert [text for text in report.members("source") if "unsure" in text] == ["3 · <b>3 unsure 0.49"]
-    assert "1 of 6 clusters and 9 of 48 vertices" in report.text("#facts")
+    report.slide_to(COMMUNITIES)
+    assert report.texts(".unsure") == [] and "never marked" in report.text("#heat-help")
+    report.slide_to(0)
 
 
 def test_the_slider_merges_both_sides_at_once_and_the_classes_follow(report, result, people):

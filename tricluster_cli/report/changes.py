@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from tricluster_cli.explaining.changes import Finding, strongest_changes
+from tricluster_cli.explaining.divisions import repeated_divisions
 from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.model import Tree
@@ -30,7 +31,8 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
         axis, slot, slots = int(changes.axis[number]), int(changes.slot[number]), (2 * number, 2 * number + 1)
         return {
             "number": number,
-            "sentence": finding.sentence,
+            "claim": finding.claim,
+            "basis": finding.basis,
             "gain": finding.gain,
             "about": [*map(_leading_clusters, finding.shifts)],
             "slot": slot,
@@ -52,6 +54,10 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
         "contextOfLeaf": tree.contexts.tolist(),
         "rightGroups": [each.tolist() for each in merges.right_groups],
         "axes": [axis["name"] for axis in result.summary["axes"]],
+        "divisions": [
+            each._asdict() | {"differences": [one._asdict() for one in each.differences]}
+            for each in repeated_divisions(result)
+        ],
         "gainShares": [share._asdict() for share in gain_shares(result)],
         # Without further axes these are the triclusters, which the page has already.
         "cells": packed_cells(result.cells, "context", result.shape[1]) if len(tree.axes) > 1 else None,

@@ -11,12 +11,12 @@ import numpy as np
 import polars as pl
 
 from tricluster_cli.explaining.advice import advice
-from tricluster_cli.explaining.clusters import UNSURE, clusters_of, is_unsure
+from tricluster_cli.explaining.clusters import UNSURE
 from tricluster_cli.explaining.contrasts import expected_loops
+from tricluster_cli.explaining.listing import Listing
 from tricluster_cli.explaining.sides import directions, sides_of
 from tricluster_cli.explaining.summary import findings
 from tricluster_cli.explaining.vertices.details import SideDetails, VertexDetails
-from tricluster_cli.explaining.words import counted
 from tricluster_cli.reading.description import left_out_in_words, reading_in_words
 from tricluster_cli.report.cells import packed_cells
 from tricluster_cli.report.changes import tree_content
@@ -40,8 +40,8 @@ def page_content(result: ResultData, details: VertexDetails, folder: str | Path)
     strongest_removed = bisect_left(levels, tree["changes"][tree["ranking"][0]]["removedAt"]) if tree else 0
     return {
         "overview": " ".join(findings(result)),
-        "advice": advice(result, folder, details),
-        "facts": _facts(result) + _stability_facts(result, details),
+        "advice": [*advice(result, folder, details), *Listing(result, details, everything=False).hints],
+        "facts": _facts(result),
         "shape": result.shape,
         "nullCriterion": summary["null_criterion"],
         "cells": packed_cells(result.triclusters, "interval", result.shape[1]),
@@ -119,21 +119,6 @@ def _facts(result: ResultData) -> list[tuple[str, str]]:
         ("Result", f"{shape}, written by tricluster {summary['version']}"),
         ("Criterion", f"{summary['criterion']:,.0f} nats, against {summary['null_criterion']:,.0f} without structure"),
     ]
-
-
-def _stability_facts(result: ResultData, details: VertexDetails) -> list[tuple[str, str]]:
-    if "stability" not in result.sources:
-        return []
-    parts = []
-    for side in sides_of(result, details):
-        clusters = clusters_of(side)
-        unsure = sum(is_unsure(each.stability) for each in clusters)
-        vertices = sum(each.unsure_vertices or 0 for each in clusters)
-        parts.append(
-            f"{unsure:,} of {counted(len(clusters), side.cluster)} and "
-            f"{vertices:,} of {side.counted(side.vertices.height)}"
-        )
-    return [("Unsure", f"{'; '.join(parts)}: their stability is under {UNSURE}")]
 
 
 def _inputs(inputs: list[Any], most: int = 3) -> str:

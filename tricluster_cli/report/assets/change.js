@@ -72,9 +72,11 @@ class Change extends Table {
         leafEdges[DESTINATION][at][destination] += edges;
       }),
     );
-    const sides = groupsOfSides(model, fitted).map((groups, side) => groupPartition(data, side, groups, leafEdges[side]));
+    const sides = groupsOfSides(model, fitted).map((groups, side) =>
+      groupPartition(data, side, groups, leafEdges[side]),
+    );
     super(sides, data.onePartition);
-    Object.assign(this, { model, fitted, leafEdges });
+    Object.assign(this, { model, fitted });
     this.slices = contexts.map((own, number) => {
       const label = visible(fitted.sides[number]);
       const title = fitted.axis === ON_TIME ? ["Before", "After"][number] : label;
@@ -85,7 +87,8 @@ class Change extends Table {
 
   /** "after the change than before it" */
   against({ number }) {
-    if (this.fitted.axis === ON_TIME) return ["before the change than after it", "after the change than before it"][number];
+    if (this.fitted.axis === ON_TIME)
+      return ["before the change than after it", "after the change than before it"][number];
     return `for ${this.slices[number].label} than for ${this.slices[1 - number].label}`;
   }
 
@@ -103,28 +106,33 @@ class Change extends Table {
     return within ? `${sides} (${visible(within)})` : sides;
   }
 
-  /** Of a block, or of a whole group, with the `total` that it is a share of. An undirected group has edge ends. */
+  /** A side with most of the edges is always close to what is expected, so the evidence is that of both. */
   traffic(source, destination, slice) {
-    if (source !== ALL && destination !== ALL) return { ...super.traffic(source, destination, slice), total: slice.edges };
-    const side = source === ALL ? DESTINATION : SOURCE;
-    const isMember = (_, leaf) => this.sides[side].ofLeaf[leaf] === (source ?? destination);
-    const totals = this.leafEdges[side].map((edges) => sum(edges.filter(isMember)));
-    const place = { table: this, source, destination, slice, total: this.directions * slice.edges };
-    return contrast(place, totals[slice.number], (sum(totals) * slice.edges) / this.edges, 1 / (this.directions * this.edges));
+    const sides = this.slices.map((each) => this.trafficOn(source, destination, each));
+    const own = sides[slice.number];
+    return { ...own, evidence: Math.sign(own.evidence) * sum(sides.map(({ evidence }) => Math.abs(evidence))) };
+  }
+
+  /** Of a block, or of a group's whole row or column. */
+  trafficOn(source, destination, slice) {
+    if (source !== ALL && destination !== ALL) return super.traffic(source, destination, slice);
+    const others = indices(this.sides[source === ALL ? SOURCE : DESTINATION].size);
+    const blocks = others.map((other) => super.traffic(source ?? other, destination ?? other, slice));
+    const [edges, expected] = ["edges", "expected"].map((count) => sum(blocks.map((block) => block[count])));
+    return contrast({ table: this, source, destination, slice }, edges, expected, 1 / this.edges);
   }
 
   /** "Before: 3% of the edges (30 of 1,000)", for each side. */
   sharesInWords({ source, destination }) {
-    const noun = source === ALL || destination === ALL ? this.sides[SOURCE].edgeNoun : "edge";
     return this.slices.map((slice) => {
-      const { edges, total } = this.traffic(source, destination, slice);
-      return `${slice.title}: ${share(edges, total)} of the ${noun}s (${whole(edges)} of ${whole(total)})`;
+      const { edges } = this.traffic(source, destination, slice);
+      return `${slice.title}: ${share(edges, slice.edges)} of the edges (${whole(edges)} of ${whole(slice.edges)})`;
     });
   }
 
   /** The blocks, from the one whose share differs most between the sides. */
   get blocks() {
-    const evidence = (ends) => sum(this.slices.map((slice) => Math.abs(this.traffic(...ends, slice).evidence)));
+    const evidence = (ends) => Math.abs(this.traffic(...ends, this.slices[0]).evidence);
     this.ranked ??= indices(this.pairEdges.length)
       .map((pair) => ({ ends: this.endsOf(pair), evidence: evidence(this.endsOf(pair)) }))
       .sort((one, other) => other.evidence - one.evidence);

@@ -34,7 +34,9 @@ function explainChangeChart({ model, change }, timed) {
   showLegend("change-chart-legend", [
     legendKey("●", INK, "at this level"),
     timed.every((each) => model.keeps(each)) ? "" : legendKey("●", REMOVED_GREY, "only at finer levels"),
-    ...sides.map(({ title }, side) => legendKey("□", SIDE_TINTS[side], `${title.toLowerCase()} change ${change.fitted.rank}`)),
+    ...sides.map(({ title }, side) =>
+      legendKey("□", SIDE_TINTS[side], `${title.toLowerCase()} change ${change.fitted.rank}`),
+    ),
   ]);
 }
 
@@ -79,7 +81,12 @@ function drawChangeChart(view) {
   const changeAt = ({ data, customdata }) => (data.type === "bar" ? null : tree.changes[customdata]);
   draw(
     "change-chart",
-    [...frame.rateBars(view), ...stems(removed, REMOVED_GREY, 4), ...stems(kept, INK, size), ...stems(chosen, ACCENT, 12)],
+    [
+      ...frame.rateBars(view),
+      ...stems(removed, REMOVED_GREY, 4),
+      ...stems(kept, INK, size),
+      ...stems(chosen, ACCENT, 12),
+    ],
     {
       margin: { l: RATE_MARGIN, r: 36, t: 6, b: 40 },
       barmode: "overlay",
@@ -92,7 +99,7 @@ function drawChangeChart(view) {
     {
       describe: (point) => {
         const change = changeAt(point);
-        return change ? [element("strong", {}, changeHeading(model, change)), change.sentence] : frame.describeBar(point);
+        return change ? [element("strong", {}, changeHeading(model, change)), change.claim] : frame.describeBar(point);
       },
       choose: (point) => (changeAt(point) ? toggleChange(view, changeAt(point)) : frame.chooseBar(view, point)),
     },

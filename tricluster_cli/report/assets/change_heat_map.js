@@ -15,7 +15,9 @@ function explainChange({ model, change, select }) {
   explain("heat-help", meaning, "Click a cell or a label for the members.");
 
   const isFitted = SIDES.every((side) => model.shape[side] === model.data.shape[side]);
-  const groups = distinctSides(change).map(({ size, title }) => counted(size, title)).join(" and ");
+  const groups = distinctSides(change)
+    .map(({ size, title }) => counted(size, title))
+    .join(" and ");
   const level = isFitted
     ? `It has ${groups}, and gains ${nats(gain)}. Its number in the table of changes is ${number}.`
     : `At this level it has ${groups}. Clusters are merged here, so the shares can differ from those in its sentence.`;
@@ -38,7 +40,7 @@ function drawnGroups(change, side, selected) {
 }
 
 function groupTicks(partition, groups, selected, length) {
-  const total = partition.edgeNoun === "edge" ? `all ${SIDE_NAMES[partition.side]}s` : "all edge ends";
+  const total = `any ${partition.memberNouns[0]}`;
   const ticktext = groups.map((group) => (group === ALL ? total : partTick(partition, group, selected, length)));
   return labelledTicks(indices(groups.length), ticktext);
 }
@@ -49,7 +51,9 @@ function drawChangeHeatMap(view) {
   const selected = [view.source, view.destination];
   const [rows, columns] = SIDES.map((side) => drawnGroups(change, side, selected[side]));
   const cellsOf = (slice) =>
-    rows.map((row) => columns.flatMap((column) => (row === ALL && column === ALL ? [] : [change.traffic(row, column, slice)])));
+    rows.map((row) =>
+      columns.flatMap((column) => (row === ALL && column === ALL ? [] : [change.traffic(row, column, slice)])),
+    );
   const traffic = change.slices.map(cellsOf);
   const shades = shade(traffic.flat(), view.measure, "heat-legend");
 
@@ -71,7 +75,7 @@ function drawChangeHeatMap(view) {
     xgap: 1,
     ygap: 1,
     ...(sideWidth / columns.length >= SHARE_PIXELS && {
-      text: cells.map((row) => row.map(({ edges, total }) => share(edges, total, ROUGH_SHARE))),
+      text: cells.map((row) => row.map(({ edges, slice }) => share(edges, slice.edges, ROUGH_SHARE))),
       texttemplate: "%{text}",
       textfont: { size: 10.5 },
     }),
@@ -86,7 +90,15 @@ function drawChangeHeatMap(view) {
     return { ...CAPTION, text, font: { color: INK }, x: 0.24 + 0.52 * at, xanchor: "center", y: 1, yanchor: "bottom" };
   };
   const [row, column] = [rows.indexOf(view.source), columns.indexOf(view.destination)];
-  const parting = (xref, x0, x1, y0, y1) => ({ type: "line", xref, x0, x1, y0, y1, line: { color: "white", width: 5 } });
+  const parting = (xref, x0, x1, y0, y1) => ({
+    type: "line",
+    xref,
+    x0,
+    x1,
+    y0,
+    y1,
+    line: { color: "white", width: 5 },
+  });
   const marks = (xref) => [
     ...(rows.includes(ALL) ? [parting(xref, -0.5, right, low - 1, low - 1)] : []),
     ...(columns.includes(ALL) ? [parting(xref, right - 1, right - 1, -0.5, low)] : []),

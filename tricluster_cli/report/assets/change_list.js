@@ -11,7 +11,11 @@ const toggleChange = (view, change) => view.select(change === view.change?.fitte
 function buildChangeList({ tree }) {
   const entries = tree.ranking.map((number) => {
     const change = tree.changes[number];
-    const lines = [["hint", ""], ["claim", change.sentence]];
+    const lines = [
+      ["hint", ""],
+      ["claim", change.claim],
+      ["hint", change.basis],
+    ];
     const spans = lines.map(([className, text]) => element("span", { className }, ...unbroken(text)));
     return element("button", { className: "choice", change }, ...spans);
   });

@@ -93,14 +93,23 @@ function partTick(partition, part, selected, length) {
   return part === selected ? `<b>${label}</b>` : label;
 }
 
-const labelledTicks = (tickvals, ticktext) => ({ ...PLAIN_AXIS, tickmode: "array", tickvals, ticktext, ticklabelstandoff: 4 });
+const labelledTicks = (tickvals, ticktext) => ({
+  ...PLAIN_AXIS,
+  tickmode: "array",
+  tickvals,
+  ticktext,
+  ticklabelstandoff: 4,
+});
 
 /** Ticks for as many parts as fit in `pixels`. The selected one always has its label, in bold. */
 function partTicks(partition, selected, pixels, length) {
   const stride = Math.ceil((13 * partition.size) / pixels);
   const isShown = (part) => part === selected || (part % stride === 0 && Math.abs(part - selected) >= stride);
   const tickvals = indices(partition.size).filter(isShown);
-  return labelledTicks(tickvals, tickvals.map((part) => partTick(partition, part, selected, length)));
+  return labelledTicks(
+    tickvals,
+    tickvals.map((part) => partTick(partition, part, selected, length)),
+  );
 }
 
 /** The room that the longest of some ticks needs. A fixed margin spares plotly a second pass over the chart. */

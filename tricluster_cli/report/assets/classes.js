@@ -57,16 +57,25 @@ function classBars({ model, select }, partition, colours) {
   const bars = makeUps.map((each, part) => {
     const coloured = each.classes.filter(([name]) => colours.has(name));
     const others = each.known - sum(coloured.map(([, count]) => count));
-    const segments = [...coloured.map(([name, count]) => segment(colours.get(name), count)), segment(OTHER_CLASSES, others)];
+    const segments = [
+      ...coloured.map(([name, count]) => segment(colours.get(name), count)),
+      segment(OTHER_CLASSES, others),
+    ];
     return element(
       "button",
-      { className: "choice", title: makeUpInWords(each), onclick: () => select({ table: model, [SIDE_NAMES[side]]: part }) },
-      element("span", {}, partition.label(part, 20)),
+      {
+        className: "choice",
+        title: makeUpInWords(each),
+        onclick: () => select({ table: model, [SIDE_NAMES[side]]: part }),
+      },
+      element("span", {}, partition.label(part, 18)),
       element("span", { className: "bar" }, ...segments),
       element("span", { className: "hint" }, makeUpInWords(each)),
     );
   });
-  const keys = all.classes.flatMap(([name]) => (colours.has(name) ? [legendKey("■", colours.get(name), classText(name))] : []));
+  const keys = all.classes.flatMap(([name]) =>
+    colours.has(name) ? [legendKey("■", colours.get(name), classText(name))] : [],
+  );
   if (keys.length < all.classes.length) keys.push(legendKey("■", OTHER_CLASSES, "the other classes"));
   return element(
     "div",

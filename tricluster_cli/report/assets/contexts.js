@@ -12,7 +12,36 @@ function showAxes({ tree, nullCriterion, steps }) {
     return element("tr", {}, ...[...texts, nats(gain)].map((text) => element("td", {}, text)), portion);
   });
   const titles = ["", "changes", "gain", "share of the gain"].map((title) => element("th", {}, title));
-  byId("axes").append(element("table", {}, element("thead", {}, element("tr", {}, ...titles)), element("tbody", {}, ...rows)));
+  byId("axes").append(
+    element("table", {}, element("thead", {}, element("tr", {}, ...titles)), element("tbody", {}, ...rows)),
+  );
+}
+
+/** How two sets of a category's values differ, added up over the changes that part them. Clusters are the fitted ones. */
+function showDivisions({ model: { data }, select }) {
+  const fitted = { sides: SIDES.map((side) => new Partition(data, side, indices(data.shape[side]))) };
+  const entry = (difference) => {
+    const side = difference.side === "destination" ? DESTINATION : SOURCE;
+    const word = { source: "From", destination: "To", vertex: "At" }[difference.side];
+    const choice = { step: 0, slice: null, table: fitted, [SIDE_NAMES[side]]: difference.cluster };
+    return element(
+      "button",
+      { className: "choice", onclick: () => select(choice) },
+      element("span", {}, `${word} ${fitted.sides[side].label(difference.cluster, 30)}`),
+      element("strong", { className: difference.kind }, comparison(difference, fitted.sides[side].edgeNoun)),
+    );
+  };
+  const nodes = data.tree.divisions.flatMap(({ rule, other_rule, changes, edges, other_edges, differences }) => {
+    const basis =
+      `Over the ${whole(changes.length)} changes that set them apart: ${counted(edges, "edge")} against ${whole(other_edges)}. ` +
+      "Expected is what equal shares on both sides of each would give. The clusters are those of the result itself.";
+    return [
+      element("h3", {}, `${visible(rule)} against ${visible(other_rule)}`),
+      element("p", { className: "hint" }, basis),
+      ...differences.map(entry),
+    ];
+  });
+  byId("divisions").append(...nodes);
 }
 
 function showContexts(view) {

@@ -48,7 +48,12 @@ function findingButton({ model, slice, select }, traffic, kind) {
     "button",
     { className: "choice", onclick: () => select(traffic) },
     element("span", {}, isWithin ? `Within ${model.sides[SOURCE].label(source, 30)}` : pairInWords(model, ends)),
-    element("span", { className: "hint" }, element("strong", { className: kind }, comparison(traffic)), ...unbroken(when)),
+    element(
+      "span",
+      { className: "hint" },
+      element("strong", { className: kind }, comparison(traffic)),
+      ...unbroken(when),
+    ),
   );
 }
 

@@ -3,7 +3,8 @@
 const TREE_PIXELS = 56;
 
 function explainHeatMap({ model, slice }) {
-  byId("heat-title").textContent = `${model.isUndirected ? "Who meets whom" : "Who goes where"}${slice ? `, ${slice.label}` : ""}`;
+  byId("heat-title").textContent =
+    `${model.isUndirected ? "Who meets whom" : "Who goes where"}${slice ? `, ${slice.label}` : ""}`;
   let meaning = "Red pairs have more edges than the sizes of the two clusters would give, blue pairs fewer.";
   if (slice) {
     meaning =

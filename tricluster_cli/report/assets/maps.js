@@ -57,10 +57,12 @@ function drawClusterMap(view, atlas) {
   const outlined = `${partition.code(selected)} is outlined. A larger marker has more edges in the whole log.`;
   let marker, meaning;
   if (change) {
-    const totals = indices(partition.size).map((group) => change.traffic(...(side === SOURCE ? [group, ALL] : [ALL, group]), slice));
+    const totals = indices(partition.size).map((group) =>
+      change.traffic(...(side === SOURCE ? [group, ALL] : [ALL, group]), slice),
+    );
     const [shades] = shade([totals], view.measure, "cluster-legend");
     marker = shadedMarkers(parts.map((group) => shades[group]));
-    meaning = `Change ${change.fitted.rank}: ${change.subject}. Each vertex has its group's colour: red for a larger share of the ${partition.edgeNoun}s ${change.against(slice)}.`;
+    meaning = `Change ${change.fitted.rank}: ${change.subject}. Each vertex has its group's colour: red for a larger share of the edges ${change.against(slice)}.`;
   } else {
     showClusterLegend(partition, parts);
     marker = { color: parts.map(clusterColour), symbol: parts.map(clusterSymbol) };
@@ -90,7 +92,8 @@ function drawClusterMap(view, atlas) {
 function drawFlowMap(view, atlas) {
   const { table, change, source, slice } = view;
   const [sources, targets] = table.sides;
-  byId("flow-map-title").textContent = `Where edges go from ${sources.label(source, 30)}${slice ? `, ${slice.label}` : ""}`;
+  byId("flow-map-title").textContent =
+    `Where edges go from ${sources.label(source, 30)}${slice ? `, ${slice.label}` : ""}`;
   let red = "its cluster gets more from them than expected, blue if fewer";
   if (change) red = `edges from them to its group have a larger share ${change.against(slice)}`;
   else if (slice) red = `edges from them to its cluster have a larger share in this ${slice.kind} than overall`;
@@ -105,9 +108,20 @@ function drawFlowMap(view, atlas) {
     line: { color: "#8793a1", width: 0.5 },
   });
   // Open stars or small dots, because a member is often a destination too and its colour must show.
-  const own = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), { color: INK, line: { width: hasStars ? 1.2 : 0 } });
-  Object.assign(own.marker, hasStars ? { symbol: "star-open", size: own.marker.size.map((size) => 1.4 * size) } : { size: 3 });
+  const own = markers(atlas, SOURCE, members.slice(0, MOST_MARKERS), {
+    color: INK,
+    line: { width: hasStars ? 1.2 : 0 },
+  });
+  Object.assign(
+    own.marker,
+    hasStars ? { symbol: "star-open", size: own.marker.size.map((size) => 1.4 * size) } : { size: 3 },
+  );
   const layout = { ...mapLayout(atlas), annotations: foundLabel(view, atlas, DESTINATION) };
   const traces = [destinations, { ...own, hoverinfo: "skip" }, landmarks(view, atlas, DESTINATION)];
-  draw("flow-map", traces, layout, mapHandlers(view, (_, part) => describeTraffic(row[part])));
+  draw(
+    "flow-map",
+    traces,
+    layout,
+    mapHandlers(view, (_, part) => describeTraffic(row[part])),
+  );
 }

@@ -4,14 +4,18 @@ const MEMBERS_PER_PAGE = 100;
 
 function unsureTag(stability) {
   const figure = (Math.floor(100 * stability + 1e-9) / 100).toFixed(2);
-  const title = `Stability ${figure} in the fitted clusters: 1 if every other search agrees`;
+  const title = `Stability ${figure}: 1 if every other search agrees`;
   return element("span", { className: "unsure", title }, `unsure ${figure}`);
 }
 
-/** To follow the help of a chart whose labels have the mark. */
+/** To follow the help of a chart whose labels may have the mark. */
 function unsureNote({ sides }) {
   const isMarked = sides.some((partition) => indices(partition.size).some((part) => partition.isUnsure(part)));
-  return isMarked ? " A ? means unsure: other searches often place the members differently in the fitted clusters." : "";
+  const isHidden = sides.some(({ stability, isFitted }) => stability && isFitted.includes(false));
+  return (
+    (isMarked ? " A ? means unsure: other searches often place the members differently." : "") +
+    (isHidden ? " Only the fitted clusters have a stability, so merged ones are never marked as unsure." : "")
+  );
 }
 
 function memberRow(partition, vertex, isFound) {

@@ -61,7 +61,14 @@ class Model extends Table {
       .sort((one, other) => one.change.leaves[one.side] - other.change.leaves[other.side])
       .map(({ change, side, slot }, number) => {
         const counts = this.count(this.data.tree.cells, contextsOn(this.data, change, side));
-        return { kind: "context", number, slot, leaf: change.leaves[side], label: visible(change.rules[side]), ...counts };
+        return {
+          kind: "context",
+          number,
+          slot,
+          leaf: change.leaves[side],
+          label: visible(change.rules[side]),
+          ...counts,
+        };
       });
   }
 

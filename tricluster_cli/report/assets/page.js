@@ -114,6 +114,7 @@ class Page {
     if (tree?.cells) {
       byId("interval-name").textContent = "Context or time";
       showAxes(this.data);
+      showDivisions(this.view);
     } else unused.push("axes-panel", "contexts-panel");
     if (this.data.shape[TIME] === 1) {
       unused.push("change-chart-panel", "time-panel", ...(tree ? [] : ["interval-control"]));

@@ -12,7 +12,9 @@ function showSliceChooser({ model, change, slice }) {
   byId("interval").replaceChildren(
     option("", model.data.tree?.cells ? "All edges" : "All intervals"),
     ...(change ? [option("change", `Change ${change.fitted.rank}`)] : []),
-    ...(model.contexts.length ? [...group("Contexts", options(model.contexts)), ...group("Intervals", intervals)] : intervals),
+    ...(model.contexts.length
+      ? [...group("Contexts", options(model.contexts)), ...group("Intervals", intervals)]
+      : intervals),
   );
   byId("interval").value = change ? "change" : slice ? sliceValue(slice) : "";
   byId("interval").disabled = byId("interval").length === 1;
@@ -32,7 +34,8 @@ function showControls(view) {
   byId("measure").value = view.measure;
   byId("map-side").value = view.mapSide;
   byId("change-side").hidden = !change;
-  const sideText = ({ title, label }) => (title === label ? label : `${title.toLowerCase()} change ${change.fitted.rank}`);
+  const sideText = ({ title, label }) =>
+    title === label ? label : `${title.toLowerCase()} change ${change.fitted.rank}`;
   byId("change-side").replaceChildren(...(change?.slices ?? []).map((each) => option(each.number, sideText(each))));
   if (change) byId("change-side").value = view.slice.number;
 }
@@ -41,7 +44,9 @@ function showSelection({ model, table, change, source, destination, slice }) {
   const pair = pairInWords(table, [table.sides[SOURCE].code(source), table.sides[DESTINATION].code(destination)]);
   const lines = trafficInWords(table.traffic(source, destination, slice));
   const first = change ? [pair] : [`${pair}${slice ? `, ${slice.label}` : ""}: `, lines.shift()];
-  byId("selection-title").textContent = model.data.merges.axis.length ? `Selected ${table.sides[SOURCE].noun}s` : "The vertices";
+  byId("selection-title").textContent = model.data.merges.axis.length
+    ? `Selected ${table.sides[SOURCE].noun}s`
+    : "The vertices";
   byId("selection").replaceChildren(...first);
   byId("selection-shares").replaceChildren(...lines.map((line) => element("div", {}, line)));
 }

@@ -30,8 +30,14 @@ class Partition {
     vertices.cluster.forEach((leaf, vertex) => this.members[ofLeaf[leaf]].push(vertex));
     const total = (value) => this.members.map((members) => sum(members.map(value)));
     this.edges = total((vertex) => vertices.edges[vertex]);
-    if (vertices.stability && noun === "cluster")
-      this.stability = total((vertex) => vertices.stability[vertex]).map((all, part) => all / this.members[part].length);
+    // Stability is about the fitted clusters: searches that dispute two of them may well agree on their union.
+    this.isFitted = this.members.map((members) =>
+      members.every((each) => vertices.cluster[each] === vertices.cluster[members[0]]),
+    );
+    if (vertices.stability)
+      this.stability = total((vertex) => vertices.stability[vertex]).map(
+        (all, part) => all / this.members[part].length,
+      );
   }
 
   ofVertex(vertex) {
@@ -43,11 +49,11 @@ class Partition {
   }
 
   isUnsure(part) {
-    return this.stability?.[part] < this.unsureBelow;
+    return this.isFitted[part] && this.stability?.[part] < this.unsureBelow;
   }
 
   isUnsureOf(vertex) {
-    return this.vertices.stability?.[vertex] < this.unsureBelow;
+    return this.isFitted[this.ofVertex(vertex)] && this.vertices.stability?.[vertex] < this.unsureBelow;
   }
 
   code(part) {
@@ -74,8 +80,7 @@ class Partition {
   /** "S3: Boston, Newark +12": the code, and as many leading members as fit in about `length` characters. */
   label(part, length = 60) {
     const size = this.members[part].length;
-    if (this.noun === "group" && this.size === 1 && size > 1)
-      return `${this.code(part)}: all ${counted(size, ...this.memberNouns)}`;
+    if (this.size === 1 && size > 1) return `${this.code(part)}: all ${counted(size, ...this.memberNouns)}`;
     const names = (this.names[part] ??= this.leadingNames(part));
     const texts = names.map(({ name, vertex, count }) =>
       count > 1 ? `${shorten(visible(name), length)} ×${whole(count)}` : vertexName(this.vertices, vertex, length),

@@ -20,7 +20,8 @@ class Choices {
   remember({ step, table = this.view.table, source, destination, slice, change, found, measure, mapSide }) {
     [source, destination].forEach((part, side) => {
       const partition = table.sides[side];
-      if (part !== undefined && partition.ofLeaf[this.leaves[side]] !== part) this.leaves[side] = partition.leafOf(part);
+      if (part !== undefined && partition.ofLeaf[this.leaves[side]] !== part)
+        this.leaves[side] = partition.leafOf(part);
     });
     found?.forEach((vertex, side) => {
       if (vertex !== null) this.leaves[side] = this.data.vertices[side].cluster[vertex];
@@ -55,7 +56,8 @@ class Choices {
     if (this.step !== this.model?.step) this.model = new Model(this.data, this.step);
     const fitted = this.focus?.fitted;
     if (!fitted || !this.model.keeps(fitted)) this.change = null;
-    else if (this.change?.model !== this.model || this.change.fitted !== fitted) this.change = new Change(this.model, fitted);
+    else if (this.change?.model !== this.model || this.change.fitted !== fitted)
+      this.change = new Change(this.model, fitted);
   }
 
   /** `source` and `destination` are parts of `table`: the change if there is one, or else the model. */

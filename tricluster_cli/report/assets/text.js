@@ -59,7 +59,7 @@ function explain(id, meaning, action = "") {
   byId(id).replaceChildren(element("span", { className: "meaning" }, meaning), ` ${action}`);
 }
 
-function comparison({ edges, expected }) {
+function comparison({ edges, expected }, noun = "edge") {
   const ratio = edges > 0 ? ` (${rough(edges / expected)}×)` : "";
-  return `${counted(edges, "edge")}, ${rough(expected)} expected${ratio}`;
+  return `${counted(edges, noun)}, ${rough(expected)} expected${ratio}`;
 }

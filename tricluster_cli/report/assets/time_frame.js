@@ -81,7 +81,12 @@ class TimeFrame {
     const longGap = (this.range[1] - this.range[0]) / 50;
     return this.pieces.flatMap((piece) => {
       const to = Math.max(this.filled(piece).to, piece.from + longGap);
-      return piece.to - to > longGap ? [{ ...piece, to }, { interval: null, from: to, to: piece.to }] : [piece];
+      return piece.to - to > longGap
+        ? [
+            { ...piece, to },
+            { interval: null, from: to, to: piece.to },
+          ]
+        : [piece];
     });
   }
 

@@ -2,7 +2,11 @@
 
 function explainTimeline({ model, clusters }, side) {
   if (model.shape[TIME] === 1)
-    return explain("time-help", "This level of detail has a single interval.", "Move the slider to the right for more.");
+    return explain(
+      "time-help",
+      "This level of detail has a single interval.",
+      "Move the slider to the right for more.",
+    );
   const [from, to] = model.isUndirected ? ["between", "and"] : ["from", "to"];
   const rows =
     side === DESTINATION
@@ -28,7 +32,9 @@ function drawTimeline(view) {
   const pairOf = (row) => (side === DESTINATION ? [clusters[SOURCE], row] : [row, 0]);
   const divided = model.shape[TIME] > 1;
   const rows = divided ? model.shape[side] : 0;
-  const traffic = indices(rows).map((row) => model.intervals.map((interval) => model.traffic(...pairOf(row), interval)));
+  const traffic = indices(rows).map((row) =>
+    model.intervals.map((interval) => model.traffic(...pairOf(row), interval)),
+  );
   explainTimeline(view, side);
 
   const [treeHeight, rateHeight, rowsHeight] = divided ? [44, 90, clamp(20 * rows, 60, 300)] : [0, 90, 0];
@@ -36,7 +42,9 @@ function drawTimeline(view) {
   const wide = byId("timeline").clientWidth > 700;
   const rowTicks = partTicks(model.sides[side], clusters[side], rowsHeight || 1, wide ? 30 : 12);
   byId("timeline").style.height = `${plotHeight + 46}px`;
-  const z = shade(traffic, view.measure, "time-legend").map((row) => columns.map(({ interval }) => row[interval] ?? null));
+  const z = shade(traffic, view.measure, "time-legend").map((row) =>
+    columns.map(({ interval }) => row[interval] ?? null),
+  );
   const borders = [columns[0].from, ...columns.map(({ to }) => to)].map(onAxis);
   const rateDomain = [(rowsHeight && rowsHeight + 8) / plotHeight, 1 - treeHeight / plotHeight];
 
@@ -45,7 +53,8 @@ function drawTimeline(view) {
     traces.push({ ...HEAT, x: borders, y0: 0, dy: 1, z, ygap: rows <= 50 ? 1 : 0 });
     traces.push({ ...TREE, x: tree.along.map(onAxis), y: tree.height, yaxis: "y3" });
   }
-  const cellAt = ({ data, pointNumber: at }) => (data.type === "heatmap" ? traffic[at[0]][columns[at[1]].interval] : null);
+  const cellAt = ({ data, pointNumber: at }) =>
+    data.type === "heatmap" ? traffic[at[0]][columns[at[1]].interval] : null;
   draw(
     "timeline",
     traces,
