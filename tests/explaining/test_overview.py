@@ -95,7 +95,7 @@ def test_unix_times_are_written_in_full_with_a_hint_and_a_rate():
     first = values["intervals"][0]
     assert first["edges"] == (log["time"] <= first["end"]).sum()
     assert first["rate"] == pytest.approx(100 * first["edges"] / (first["end"] - first["start"] + 1))
-    assert "rate in edges per 100 of time" in text
+    assert "with edges per 100 units of time" in text
     assert f"{first['rate']:.1f} {log['time'].min()} to {first['end']}" in text
     assert "fit --time-format s shows them as dates" in text
     assert "--time-format" not in shown(fit(log, time_format="s", effort=0.05))[0]

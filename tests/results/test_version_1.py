@@ -1,9 +1,11 @@
 """Every release opens what the first one wrote. The folders in version_1/ are never to be written again."""
 
+import json
 import shutil
 from datetime import time
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from tricluster_cli import load
@@ -31,3 +33,23 @@ def test_a_fit_continues_from_one(table_format, run, tmp_path):
     assert (
         load(tmp_path).sources["previous_cluster"].to_list() == load(STORED / table_format).sources["cluster"].to_list()
     )
+
+
+def test_an_undirected_one_keeps_its_two_partitions_and_both_directions(run):
+    folder, result = STORED / "undirected", load(STORED / "undirected")
+    assert result.summary == json.loads((folder / "summary.json").read_text())
+    for name in "sources", "destinations", "triclusters", "hierarchy":
+        assert result.tables[name].to_dicts() == json.loads((folder / f"{name}.json").read_text())
+    assert (result.sources["cluster"] != result.destinations["cluster"]).all()
+    assert result.coarsen(max_source_clusters=1).shape == (1, 2, 2)
+    shown = " ".join(run("show", folder).stdout.split())
+    rows = pl.read_csv(STORED / "contacts.csv").height
+    assert f"2 destination clusters × 2 intervals, in {2 * rows} edges (each row in both directions)" in shown
+    assert shown.count("most typical") == 2
+
+
+def test_one_partition_is_not_believed_of_tables_that_the_first_release_coarsened(tmp_path):
+    result = load(STORED / "undirected")
+    result.summary["one_partition"] = True
+    result.save(tmp_path)
+    assert not load(tmp_path).summary["one_partition"]

@@ -84,7 +84,7 @@ def missed_change(result: ResultData, details: VertexDetails) -> Finding | None:
     change = (result.summary.get("probe") or {}).get("change")
     if not change:
         return None
-    texts = [change["start"], change.get("first_end", change["time"]), change["time"], change["end"]]
+    texts = [change[name] for name in ("start", "first_end", "time", "end")]
     times = decode_times(pl.Series(texts, strict=False), time_type(result.summary["time"]))
     shifts, wording = [Shift(**shift) for shift in change["shifts"]], _Wording(result, details)
     sizes = change["first_edges"], change["edges"] - change["first_edges"]

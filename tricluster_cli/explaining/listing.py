@@ -99,15 +99,13 @@ class Listing:
 
     @cached_property
     def intervals(self) -> list[Interval]:
-        """The first and the last, unless contexts stand in for them."""
+        """Those with most edges, unless contexts stand in for them."""
         rows = zip(self.labels, self.result.intervals["edges"], self._volumes.rates, strict=True)
         intervals = [
             Interval(number, label, edges // self._directions, rate and rate / self._directions)
             for number, (label, edges, rate) in enumerate(rows)
         ]
-        if not self.everything:
-            del intervals[slice(None) if self.contexts else slice(LISTED_PARTS // 2, -LISTED_PARTS // 2)]
-        return intervals
+        return [] if self.contexts and not self.everything else self._busiest(intervals, lambda each: each.edges)
 
     @cached_property
     def partitions(self) -> list[Partition]:

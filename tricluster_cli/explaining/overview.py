@@ -71,25 +71,25 @@ def _context_section(listing: Listing, width: int) -> list[str]:
         [str(number), f"{edges:,}", percent(edges / listing.edges), printable(rule)]
         for number, rule, edges in listing.contexts
     ]
-    title = "Contexts" + _busiest_of(len(rows), listing.result.tables["contexts"].height)
+    title = "Contexts" + _largest_of(len(rows), listing.result.tables["contexts"].height)
     return [title, *with_text([["#", "edges", "share", "rule"], *rows], ">>>", width)]
 
 
 def _interval_section(listing: Listing, width: int) -> list[str]:
     if not listing.intervals:
         return []
-    summary, left_out = listing.result.summary, len(listing.labels) - len(listing.intervals)
+    summary = listing.result.summary
     rows = [
         [str(number), f"{edges:,}", percent(edges / listing.edges), "" if rate is None else amount(rate), label]
         for number, label, edges, rate in listing.intervals
     ]
-    if left_out:
-        rows.insert(len(rows) // 2, ["…", "", "", "", f"{left_out:,} more"])
     title, cycle = "Intervals", summary["cycle"]
     title += f" of the {cycle}{zone_note(summary)}, all {cycle}s added up" if cycle else zone_note(summary)
     header = ["#", "edges", "share", f"per {listing.rate_unit}", "time"]
     if not listing.result.intervals["start"].dtype.is_temporal():
-        title, header[3] = f"{title}, with their rate in edges per {listing.rate_unit} of time", "rate"
+        unit = "unit" if listing.rate_unit == "1" else f"{listing.rate_unit} units"
+        title, header[3] = f"{title}, with edges per {unit} of time", "rate"
+    title += _largest_of(len(rows), len(listing.labels))
     return [*wrapped(printable(title), width), *with_text([header, *rows], ">>>>", width)]
 
 
@@ -105,7 +105,7 @@ def _cluster_section(listing: Listing, partition: Partition, width: int) -> list
     room = room_after(rows, width)
     members = ["most typical", *(_members(cluster, room) for cluster in shown)]
     return [
-        f"{side.cluster.capitalize()}s{_busiest_of(len(shown), len(clusters))}",
+        f"{side.cluster.capitalize()}s{_largest_of(len(shown), len(clusters))}",
         *aligned([[*row, text] for row, text in zip(rows, members, strict=True)], ">" * len(rows[0]) + "<"),
         *(_about_stability(listing, partition, width) if repeated else ()),
     ]
@@ -170,8 +170,8 @@ def _class_section(title: str, counts: pl.DataFrame, listing: Listing, width: in
     return [title, *aligned(rows, ">><"), *notes]
 
 
-def _busiest_of(shown: int, total: int) -> str:
-    return f": the {shown} busiest of {total:,}" if shown < total else ""
+def _largest_of(shown: int, total: int) -> str:
+    return f": the {shown} with most edges, of {total:,}" if shown < total else ""
 
 
 def _number(cluster: Cluster) -> str:

@@ -46,7 +46,9 @@ def is_a_full_start(earlier: ResultData, log: EdgeLog, options: FitOptions) -> b
         )
     ]
     finished = summary["stopped"] == "converged" and not summary["coarsened"] and earlier.shape != (1, 1, 1)
-    return bool(finished and same_goal and summary["cycle"] == log.cycle and min(known) > 0.5)
+    axes = [(axis["name"], axis.get("unit")) for axis in summary.get("axes", ())[1:]]
+    same_axes = summary["cycle"] == log.cycle and axes == [(axis.name, axis.unit) for axis in log.axes]
+    return bool(finished and same_goal and same_axes and min(known) > 0.5)
 
 
 def _clusters(vertices: pl.DataFrame, ids: pl.Series) -> tuple[Labels, Labels]:

@@ -95,7 +95,15 @@ def _read(path: PathLike) -> ResultData:
         raise TriclusterError(f"The result {path} is damaged: {damage}. Restore it, or fit again.") from damage
     except OSError as failure:
         raise TriclusterError(f"Cannot read {failure.filename or path}: {failure.strerror}.") from failure
+    if summary.get("one_partition"):
+        summary["one_partition"] = _sides_agree(tables)
     return ResultData(**tables, summary=summary)
+
+
+def _sides_agree(tables: schema.Tables) -> bool:
+    """The `coarsen` of release 0.1.0 keeps keys that it does not know, and merges each side on its own."""
+    merges = (tables["hierarchy"].filter(axis=side)["left", "right"] for side in ("source", "destination"))
+    return tables["sources"]["cluster"].equals(tables["destinations"]["cluster"]) and next(merges).equals(next(merges))
 
 
 def _read_summary(path: PathLike) -> dict[str, Any]:
