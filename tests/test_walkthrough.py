@@ -4,14 +4,16 @@ import os
 import re
 import subprocess
 import sys
+from datetime import datetime, timedelta
 
 import polars as pl
 
 import tricluster_cli
-from tricluster_cli.explaining.contrasts import time_contrasts
+from tricluster_cli.explaining.changes import strongest_changes
+from tricluster_cli.explaining.vertices.details import VertexDetails
 
 
-def test_the_walkthrough_reaches_its_finding(sample_data, tmp_path):
+def test_the_walkthrough_reaches_its_findings(sample_data, tmp_path):
     page = (sample_data.parent / "docs" / "walkthrough.md").read_text(encoding="utf-8")
     (tmp_path / "sample_data").symlink_to(sample_data)
     script = 'tricluster() { "$PYTHON" -m tricluster_cli "$@"; }\n' + "".join(
@@ -20,17 +22,23 @@ def test_the_walkthrough_reaches_its_finding(sample_data, tmp_path):
     environment = {**os.environ, "PYTHON": sys.executable, "PYTHONPATH": str(sample_data.parent)}
     outcome = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stderr
-    assert outcome.stdout.endswith(re.search(r"```text\n(.*?)```", page, re.S)[1])
+    example, counted, _ = re.findall(r"```text\n(.*?)```", page, re.S)
+    assert counted in outcome.stdout
+    times = pl.read_csv(sample_data / "flights.csv")["date"]
+    sides = re.findall(r": ([\d,]+) edges, (.*) to (.*)\.", example)
+    assert [f"{times.is_between(pl.lit(start), pl.lit(end)).sum():,}" for _, start, end in sides] == ["1,711", "409"]
 
-    assert min(tricluster_cli.load(tmp_path / "out" / "flights").shape) > 4
-    coarse = tricluster_cli.load(tmp_path / "out" / "flights-4")
-    west = coarse.sources.filter(pl.col("vertex").is_in(["LAX", "SFO", "LAS"]))["cluster"].unique().item()
-    excess, lack = time_contrasts(coarse, excesses=1, lacks=1)
-    assert excess.source_cluster == lack.source_cluster == west
-    assert excess.edges > 2 * excess.expected
-    assert "LAX" not in coarse.destinations.filter(cluster=excess.destination_cluster)["vertex"]
-    night, before = (coarse.intervals["start"][contrast.interval].hour for contrast in (excess, lack))
-    assert 11 <= before < 20 <= (night if night > 3 else 24)
+    changes, closed = (tricluster_cli.load(tmp_path / "out" / name) for name in ("changes", "closed"))
+    red_eyes = {
+        time.day
+        for finding in strongest_changes(changes, VertexDetails(), 10)
+        if (time := changes.changes["time"][finding.change]).hour >= 20 and re.search("LAX[^;]* rises", finding.claim)
+    }
+    assert 17 in red_eyes
+    assert len(red_eyes) > 2
+    closure = strongest_changes(closed, VertexDetails())[0]
+    assert re.search(r"from SEA falls from [\d.]+% to 0%", closure.claim)
+    assert abs(closed.changes["time"][closure.change] - datetime(2001, 5, 17, 12)) < timedelta(minutes=30)
 
 
 def test_the_simulated_sample_has_its_planted_clusters(sample_data):
