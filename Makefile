@@ -15,7 +15,7 @@ help: ## List the targets
 
 demo: $(USER_TOOLS) ## Fit the sample of US flights, show the result and write its report, all in out/
 	mkdir -p out
-	$(BIN)/tricluster fit sample_data/flights.csv --cycle day -o out/flights
+	$(BIN)/tricluster fit sample_data/flights.csv --auto -o out/flights
 	$(BIN)/tricluster show out/flights --vertices sample_data/airports.csv
 	$(BIN)/tricluster report out/flights --vertices sample_data/airports.csv -o out/flights.html
 	@echo 'Open out/flights.html. To put tricluster on the PATH of this shell: . $(BIN)/activate'

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import polars as pl
 
-FLIGHTS = Path(__file__).resolve().parents[3] / "shared/data/flights/flights-3m.parquet"
+from tests.benchmarks.running import shared
 
 
 def tricluster(*arguments):
@@ -42,7 +42,7 @@ def held_out_sources(folder, path=None):
 
 
 def surprise_of_flights(folder):
-    flights = pl.read_parquet(FLIGHTS).sample(fraction=1, shuffle=True, seed=0)
+    flights = pl.read_parquet(shared("data/flights/flights-3m.parquet")).sample(fraction=1, shuffle=True, seed=0)
     held = flights.head(flights.height // 10).with_columns(shuffled=False)
     odd = held.with_columns(pl.col("destination").shuffle(1), shuffled=True)
     labelled = fit_and_apply(folder, flights[held.height :], pl.concat([held, odd]), "--cycle", "day")
