@@ -196,3 +196,10 @@ def test_a_weekend_that_differs_at_every_hour_is_summed_up(open_report):
     last = division.differences[-1]
     report.click("#divisions button:last-child")
     assert report.page.input_value(f"#{last.side}-members select") == str(last.cluster)
+
+
+def test_a_column_without_a_change_is_said_not_to_matter(open_report):
+    log = habits(edges=2000, clusters=4).with_columns(colour=pl.int_range(pl.len()) % 3)
+    report = open_report(fit(log, category="colour", effort=0.05))
+    assert report.texts("#axes tbody tr:last-child td") == ["colour", "none", "0 nats", "0%"]
+    assert not any(map(report.page.is_visible, ["#changes", "#contexts"]))

@@ -6,7 +6,6 @@ from typing import Any
 
 from tricluster_cli.explaining.changes import Finding, strongest_changes
 from tricluster_cli.explaining.divisions import repeated_divisions
-from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.vertices.details import VertexDetails
 from tricluster_cli.model import Tree
 from tricluster_cli.model.changes import ON_TIME
@@ -58,7 +57,6 @@ def tree_content(result: ResultData, details: VertexDetails) -> dict[str, Any] |
             each._asdict() | {"differences": [one._asdict() for one in each.differences]}
             for each in repeated_divisions(result)
         ],
-        "gainShares": [share._asdict() for share in gain_shares(result)],
         # Without further axes these are the triclusters, which the page has already.
         "cells": packed_cells(result.cells, "context", result.shape[1]) if len(tree.axes) > 1 else None,
     }

@@ -13,6 +13,7 @@ import polars as pl
 from tricluster_cli.explaining.advice import advice
 from tricluster_cli.explaining.clusters import UNSURE
 from tricluster_cli.explaining.contrasts import expected_loops
+from tricluster_cli.explaining.gains import gain_shares
 from tricluster_cli.explaining.listing import Listing
 from tricluster_cli.explaining.sides import directions, sides_of
 from tricluster_cli.explaining.summary import findings
@@ -47,6 +48,7 @@ def page_content(result: ResultData, details: VertexDetails, folder: str | Path)
         "cells": packed_cells(result.triclusters, "interval", result.shape[1]),
         "loops": expected_loops(result).rows(),
         "tree": tree,
+        "gainShares": [share._asdict() for share in gain_shares(result)],
         "onePartition": len(sides) == 1,
         "unsureBelow": UNSURE,
         "classColumn": details.label,

@@ -1,14 +1,14 @@
 // With further axes: each one's share of the gain, and the contexts as rules.
 
-function showAxes({ tree, nullCriterion, steps }) {
-  const hasLoss = tree.gainShares.some(({ gain }) => gain < 0);
+function showAxes({ gainShares, nullCriterion, steps }) {
+  const hasLoss = gainShares.some(({ gain }) => gain < 0);
   byId("axes-help").textContent =
-    `The result itself gains ${nats(nullCriterion - steps.criterion[0])}. A column has the gain of the changes on it, ` +
+    `The result gains ${nats(nullCriterion - steps.criterion[0])}. A column has the gain of the changes on it, ` +
     `and the clusters have the rest.${hasLoss ? " What is negative pays only together with other changes." : ""}`;
-  const rows = tree.gainShares.map(({ axis, changes, gain, share: part }) => {
+  const rows = gainShares.map(({ axis, changes, gain, share: part }) => {
     const portion = element("td", { className: "portion" }, gain < 0 ? "" : share(part, 1));
     portion.style.setProperty("--share", percent(part));
-    const texts = axis === null ? ["the clusters", ""] : [visible(axis), changes ? whole(changes) : "none found"];
+    const texts = axis === null ? ["the clusters", ""] : [visible(axis), changes ? whole(changes) : "none"];
     return element("tr", {}, ...[...texts, nats(gain)].map((text) => element("td", {}, text)), portion);
   });
   const titles = ["", "changes", "gain", "share of the gain"].map((title) => element("th", {}, title));
@@ -17,7 +17,7 @@ function showAxes({ tree, nullCriterion, steps }) {
   );
 }
 
-/** How two sets of a category's values differ, added up over the changes that part them. Clusters are the fitted ones. */
+/** How two sets of a category's values differ, added up over the changes that part them. */
 function showDivisions({ model: { data }, select }) {
   const fitted = { sides: SIDES.map((side) => new Partition(data, side, indices(data.shape[side]))) };
   const entry = (difference) => {
@@ -33,7 +33,8 @@ function showDivisions({ model: { data }, select }) {
   };
   const nodes = data.tree.divisions.flatMap(({ rule, other_rule, changes, edges, other_edges, differences }) => {
     const basis =
-      `Over the ${whole(changes.length)} changes that set them apart: ${counted(edges, "edge")} against ${whole(other_edges)}. ` +
+      `Over the ${whole(changes.length)} changes that set them apart: ` +
+      `${counted(edges, "edge")} against ${whole(other_edges)}. ` +
       "Expected is what equal shares on both sides of each would give. The clusters are those of the result itself.";
     return [
       element("h3", {}, `${visible(rule)} against ${visible(other_rule)}`),
@@ -59,7 +60,7 @@ function showContexts(view) {
     list.replaceChildren(...model.contexts.map(entry));
   }
   byId("contexts-help").textContent = model.contexts.length
-    ? `At this level the changes divide the edges into ${counted(model.contexts.length, "context")}. Choose one to see who goes where in it.`
+    ? `This level has ${counted(model.contexts.length, "context")}. Choose one to explore it.`
     : "This level of detail has a single context. Move the slider to the right for more.";
   const entries = [...list.children];
   for (const entry of entries)

@@ -2,7 +2,7 @@
 
 const FINDINGS = { excess: 3, lack: 2 };
 
-/** The largest excesses and lacks in the given slices (null: overall), but none that chance would give among so many. */
+/** The largest excesses and lacks in these slices (null: overall), but none that chance would give among so many. */
 function strongestTraffic(model, slices) {
   const ranked = { excess: [], lack: [] };
   const filled = model.pairEdges.filter((edges) => edges > 0).length;

@@ -62,7 +62,9 @@ function drawClusterMap(view, atlas) {
     );
     const [shades] = shade([totals], view.measure, "cluster-legend");
     marker = shadedMarkers(parts.map((group) => shades[group]));
-    meaning = `Change ${change.fitted.rank}: ${change.subject}. Each vertex has its group's colour: red for a larger share of the edges ${change.against(slice)}.`;
+    meaning =
+      `Change ${change.fitted.rank}: ${change.subject}. ` +
+      `Each vertex has its group's colour: red for a larger share of the edges ${change.against(slice)}.`;
   } else {
     showClusterLegend(partition, parts);
     marker = { color: parts.map(clusterColour), symbol: parts.map(clusterSymbol) };
@@ -99,7 +101,9 @@ function drawFlowMap(view, atlas) {
   else if (slice) red = `edges from them to its cluster have a larger share in this ${slice.kind} than overall`;
   const members = sources.members[source].filter((vertex) => (sources.vertices.latitude?.[vertex] ?? null) !== null);
   const hasStars = members.length <= MOST_STARS;
-  const meaning = `${hasStars ? "Stars" : "Black dots"} are its members. A ${targets.memberNouns[0]} is red if ${red}.${atlas.notes[DESTINATION]}`;
+  const meaning =
+    `${hasStars ? "Stars" : "Black dots"} are its members. ` +
+    `A ${targets.memberNouns[0]} is red if ${red}.${atlas.notes[DESTINATION]}`;
   explain("flow-map-help", meaning, atlas.tips[DESTINATION]);
   const row = indices(targets.size).map((destination) => table.traffic(source, destination, slice));
   const [shades] = shade([row], view.measure, "flow-legend");

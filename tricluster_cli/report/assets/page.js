@@ -98,7 +98,7 @@ class Page {
 
   /** Writes the heading, and takes away the views that this result has nothing for. */
   arrange() {
-    byId("overview").textContent = this.data.overview;
+    byId("overview").replaceChildren(...unbroken(this.data.overview));
     const { advice, tree } = this.data;
     byId("notice").replaceChildren(...advice.map((paragraph) => element("p", {}, ...unbroken(paragraph))));
     byId("notice").hidden = advice.length === 0;
@@ -113,9 +113,11 @@ class Page {
     }
     if (tree?.cells) {
       byId("interval-name").textContent = "Context or time";
-      showAxes(this.data);
       showDivisions(this.view);
-    } else unused.push("axes-panel", "contexts-panel");
+    } else unused.push("contexts-panel");
+    // The clusters and time are always there.
+    if (this.data.gainShares.length > 2) showAxes(this.data);
+    else unused.push("axes-panel");
     if (this.data.shape[TIME] === 1) {
       unused.push("change-chart-panel", "time-panel", ...(tree ? [] : ["interval-control"]));
       document.body.classList.add("no-time");

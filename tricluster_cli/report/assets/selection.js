@@ -1,4 +1,4 @@
-// What the reader has chosen. A part is remembered by one of its leaves, so that it can be followed along the hierarchy.
+// What the reader has chosen. A part is remembered by one of its leaves, to follow it along the hierarchy.
 
 class Choices {
   constructor(data) {
