@@ -67,7 +67,7 @@ def test_bursts_fool_a_fit_which_says_so_and_joining_them_cures_it():
     fooled, cured = tricluster_cli.fit(log, effort=0.1), tricluster_cli.fit(log, bursts="auto", effort=0.1)
     assert fooled.shape != (1, 1, 1) == cured.shape
     assert "--bursts auto" in fooled.summary["advice"]
-    assert f"{1 - 1500 / log.height:.0%} of the rows follow another of the same route within 20." in words(fooled)
+    assert f"{1 - 1500 / log.height:.0%} of the rows follow another of the same route within 20 units" in words(fooled)
     assert (cured.summary["bursts"], cured.summary["advice"]) == ({"gap": 20, "rows_joined": log.height - 1500}, [])
     assert f"(--bursts 20): {log.height - 1500:,} rows followed another" in words(cured)
 

@@ -87,6 +87,11 @@ def test_a_change_in_a_long_gap_is_not_dated_to_its_end(closed):
     assert missed_change(fit(later, effort=0.05), NOBODY).claim.startswith("Between 848 and 5850, the share")
 
 
+def test_the_step_of_a_coarse_clock_is_no_gap(closed):
+    days = closed.with_columns((pl.col("time") // 170).cast(pl.Date))
+    assert strongest_changes(fit(days, **QUICK), NOBODY)[0].claim.startswith("At 1970-01-06, the share")
+
+
 def test_a_rare_member_is_counted_but_not_named_and_a_name_with_a_comma_is_quoted(closed):
     rare = closed.filter(source=7)[::20].with_columns(source=pl.lit(999, closed["source"].dtype))
     result = fit(pl.concat([closed, rare]), **QUICK)

@@ -142,3 +142,7 @@ def test_the_twin_of_derived_axes_fits_again_from_its_model(run, tmp_path, suffi
     again = tricluster_cli.fit(tmp_path / f"twin.{suffix}", time="time", init=result, **options)
     start = again.summary["null_criterion"] - again.trace["criterion"][1]
     assert start == pytest.approx(result.summary["gain"], abs=1e-6)
+    if measure != "date":
+        with labelled_log(result, tmp_path / f"twin.{suffix}", ReadOptions()) as labelled:
+            cells = Counter(pl.concat(labelled.frames())[result.cells.columns[:3]].rows())
+        assert cells == {row[:3]: row[3] for row in result.cells.rows()}

@@ -44,7 +44,10 @@ def bursts_advice(result: ResultData) -> str:
 
 def _how_soon(result: ResultData, gap: float) -> str:
     route = "between the same two vertices" if result.summary["options"]["undirected"] else "of the same route"
-    return f"{route} within {_gap(result, gap)}" if gap else f"{route} at the same time"
+    if not gap:
+        return f"{route} at the same time"
+    text = _gap(result, gap)
+    return f"{route} within {text}{' units of time' * text[-1].isdecimal()}"
 
 
 def _gap(result: ResultData, gap: float) -> str:

@@ -12,7 +12,7 @@ import polars as pl
 from tricluster_cli.explaining.names import named
 from tricluster_cli.explaining.sides import Side, directions, sides_of
 from tricluster_cli.explaining.vertices.details import VertexDetails
-from tricluster_cli.explaining.volumes import distances
+from tricluster_cli.explaining.volumes import clock_step, distances
 from tricluster_cli.explaining.words import counted, printable, series
 from tricluster_cli.model import Tree
 from tricluster_cli.model.changes import ON_TIME
@@ -97,7 +97,7 @@ class _Wording:
 
     def __init__(self, result: ResultData, details: VertexDetails) -> None:
         self._summary, self._directions, self._sides = result.summary, directions(result), sides_of(result, details)
-        self._clusters = [*map(_sizes_and_names, self._sides)]
+        self._clusters, self._step = [*map(_sizes_and_names, self._sides)], clock_step(result)
 
     def labels(self, times: pl.Series) -> list[str]:
         return time_labels(times, self._summary["cycle"], clock_zone(self._summary))
@@ -135,7 +135,7 @@ class _Wording:
     def _has_long_gap(self, times: pl.Series) -> bool:
         """The log cannot date a change within a stretch of time that has no edge."""
         lengths = distances(times, self._summary["cycle"])
-        return lengths[1] > _LONG_GAP * sum(lengths)
+        return lengths[1] - self._step > _LONG_GAP * sum(lengths)
 
     def _counts(self, edges: Sequence[int]) -> tuple[str, str]:
         return counted(edges[0] // self._directions, "edge"), f"{edges[1] // self._directions:,}"
@@ -147,7 +147,10 @@ class _Wording:
         groups = [self._members(0, clusters) for _, clusters in ends]
         if len(ends) == 1:
             return f"involving {groups[0]}"
-        return f"among {groups[0]}" if {*ends[0][1]} == {*ends[1][1]} else f"joining {groups[0]} with {groups[1]}"
+        if {*ends[0][1]} != {*ends[1][1]}:
+            return f"joining {groups[0]} with {groups[1]}"
+        is_alone = sum(self._clusters[0][cluster][0] for cluster in ends[0][1]) == 1
+        return f"joining {groups[0]} with itself" if is_alone else f"among {groups[0]}"
 
     def _members(self, axis: int, clusters: list[int]) -> str:
         """The busiest of each leading cluster, then their next."""

@@ -29,11 +29,14 @@ def room_after(rows: Rows, width: int) -> int:
     return max(width - sum(_widths(rows)) - 2 * len(rows[0]) - 2, NARROWEST)
 
 
+def joined(names: list[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
 def listed(names: list[str], whole: bool, width: int) -> str:
     """As many as fit. Unless they are the `whole` list, an ellipsis follows."""
-    comma = "; " if any("," in name for name in names) else ", "
     for shown in range(len(names), 0, -1):
-        text = comma.join([*names[:shown], *["…"] * (shown < len(names) or not whole)])
+        text = joined([*names[:shown], *["…"] * (shown < len(names) or not whole)])
         if cell_len(text) <= width:
             return text
     return clipped(text, width)

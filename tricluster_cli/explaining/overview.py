@@ -10,7 +10,7 @@ from tricluster_cli.explaining.classes import agreement, agreement_in_words, mak
 from tricluster_cli.explaining.clusters import LISTED_MEMBERS, UNSURE, Cluster, Member, is_unsure, stability_text
 from tricluster_cli.explaining.contrasts import Contrast
 from tricluster_cli.explaining.divisions import Division
-from tricluster_cli.explaining.layout import aligned, listed, paragraphs, room_after, with_text
+from tricluster_cli.explaining.layout import aligned, joined, listed, paragraphs, room_after, with_text
 from tricluster_cli.explaining.listing import LISTED_PARTS, Listing, Partition
 from tricluster_cli.explaining.names import LONGEST_NAME
 from tricluster_cli.explaining.summary import advice_lines, change_sections, finding_lines, gain_lines
@@ -179,7 +179,14 @@ def _number(cluster: Cluster) -> str:
 
 
 def _numbered(cluster: Cluster, width: int) -> str:
-    return f"{_number(cluster)}: {_members(cluster, max(width - len(_number(cluster)) - 2, 2))}"
+    """`+7` counts the members that are not named."""
+    number, names = _number(cluster), [*map(_member, cluster.typical)]
+    for shown in range(len(names), 0, -1):
+        others = cluster.vertices - sum(member.namesakes for member in cluster.typical[:shown])
+        text, more = f"{number}: {joined(names[:shown])}", f" +{others:,}" * bool(others)
+        if clipped(text + more, width) == text + more:
+            break
+    return clipped(text, max(width - len(more), len(number) + 4)) + more
 
 
 def _members(cluster: Cluster, width: int) -> str:
