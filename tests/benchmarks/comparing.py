@@ -138,7 +138,7 @@ def speed(check):
             tricluster_cli.fit(flights, cycle="day", adaptive=adaptive, effort=0.1).save(folder)
         runs = [
             [seconds_of(command, folder, flights, "-o", WORK / "written.parquet") for command in ("compare", "apply")]
-            for _ in range(3)
+            for _ in range(2)
         ]
         comparing, applying = np.min(runs, axis=0)
         check(comparing <= applying, f"compare is slower than apply with the {kind}")

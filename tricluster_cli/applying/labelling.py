@@ -16,7 +16,7 @@ from tricluster_cli.applying.placement import place_new_vertices
 from tricluster_cli.applying.rarity import Rarity
 from tricluster_cli.applying.tally import Tally
 from tricluster_cli.errors import TriclusterError
-from tricluster_cli.model.arrays import Labels, Reals
+from tricluster_cli.model.arrays import Counts, Labels, Reals
 from tricluster_cli.model.joining import UNPLACED
 from tricluster_cli.reading.batch import Batch
 from tricluster_cli.reading.counting.distinct import Column
@@ -117,7 +117,11 @@ class LabelledLog:
             if min(part.min() for part in parts) == UNPLACED:
                 raise self._changed()
             rows = [self._locator.rows(axis, codes) for axis, codes in enumerate(ends)]
-            scores = self._surprise(*parts, context), self._rarity.of(rows, parts, context)
+            cells, cell = _distinct_cells(parts[0], parts[1], context)  # a tree walks its changes for each
+            scores = (
+                self._surprise(*cells)[cell],
+                self._rarity.of_cells(*cells)[cell] + self._rarity.within(rows, parts),
+            )
             values = [*parts, interval, *(row == UNPLACED for row in rows), *scores, context]
         for (label, dtype), column in zip(self._columns.items(), values, strict=False):
             yield _spread(pl.Series(self._names[label], column, dtype), batch.used)
@@ -131,6 +135,14 @@ class LabelledLog:
 
     def _changed(self) -> TriclusterError:
         return TriclusterError(f"{self.stream.title} changed while it was read. Give a copy, or pipe it in.")
+
+
+def _distinct_cells(sources: Labels, destinations: Labels, contexts: Labels) -> tuple[list[Labels], Counts]:
+    """Also the cell of each row. Those of one context stand together."""
+    columns = contexts, destinations, sources
+    shape = [int(column.max()) + 1 for column in columns]
+    keys, cell = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
+    return [column.astype(np.int32) for column in reversed(np.unravel_index(keys, shape))], cell
 
 
 def _spread(values: pl.Series, used: Mask) -> pl.Series:

@@ -28,10 +28,14 @@ class Rarity:
             for clusters, parts in zip(model.grid.clusters, self._parts, strict=True)
         ]
 
-    def of(self, rows: Ends, clusters: Ends, contexts: Labels) -> Reals:
-        """`rows` are those of the vertices in the model, or UNPLACED."""
-        probability = self._model.probabilities(clusters[0], clusters[1], contexts) / self._contexts[contexts]
-        for axis in (0, 1):
-            probability *= self._parts[axis][rows[axis]] / self._wholes[axis][clusters[axis]]
+    def of_cells(self, sources: Labels, destinations: Labels, contexts: Labels) -> Reals:
+        """The part that the pair of clusters adds."""
+        probability = self._model.probabilities(sources, destinations, contexts) / self._contexts[contexts]
         rarity: Reals = -np.log(np.maximum(probability, np.finfo(np.float64).tiny))  # a very deep tree may underflow
+        return rarity
+
+    def within(self, rows: Ends, clusters: Ends) -> Reals:
+        """The part that the two vertices add. `rows` are theirs in the model, or UNPLACED."""
+        source, destination = (self._wholes[axis][clusters[axis]] / self._parts[axis][rows[axis]] for axis in (0, 1))
+        rarity: Reals = np.log(source * destination)
         return rarity

@@ -16,7 +16,7 @@ from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.reading_options import inherited_reading_options
 from tricluster_cli.commands.table_output import TableOutput, spreadsheet_option
 from tricluster_cli.commands.terminal import print_lines, tell, warn, width_of
-from tricluster_cli.commands.vertex_options import VertexOptions, vertex_options
+from tricluster_cli.commands.vertex_options import VertexOptions, naming_options
 from tricluster_cli.explaining.words import counted
 from tricluster_cli.reading.description import reading_in_words
 from tricluster_cli.reading.options import ReadOptions
@@ -45,7 +45,7 @@ def _nats(_context: click.Context, _parameter: click.Parameter, value: float | N
 )
 @click.option("--all", "everything", is_flag=True, help="List every finding, however many there are.")
 @spreadsheet_option
-@vertex_options
+@naming_options
 @inherited_reading_options
 @coarsening_options
 @click.option("-q", "--quiet", is_flag=True, help="Print nothing but warnings, errors and findings over --fail-above.")
@@ -77,8 +77,6 @@ def compare(
         raise click.UsageError("--json and -o - would both write to standard output. Give -o a file.")
     if spreadsheet and output is None:
         raise click.UsageError("--spreadsheet is for the table of -o.")
-    if vertices.label is not None:
-        raise click.UsageError("compare has no use for --label. show and report set the clusters against it.")
     table = TableOutput(output or "-", spreadsheet)
 
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # on a busy machine its threads wait for each other at every small product

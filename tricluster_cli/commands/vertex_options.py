@@ -1,4 +1,4 @@
-"""The options that say who the vertices are, shared by `show`, `report` and `export`."""
+"""The options that say who the vertices are, shared by `show`, `report`, `export` and `compare`."""
 
 from __future__ import annotations
 
@@ -41,9 +41,15 @@ class VertexOptions:
 
 def vertex_options(command: Callable[..., None]) -> Callable[..., None]:
     """Passes the command `vertices`, whose `load(result)` gives the names, places and classes of each side."""
+    label = click.option("--label", metavar="COL", help="Its column of known classes, to set the clusters against.")
+    return naming_options(command, label)
+
+
+def naming_options(command: Callable[..., None], *more: Callable[..., Any]) -> Callable[..., None]:
+    """The same without --label."""
 
     @functools.wraps(command)
-    def with_vertices(label: str | None, **arguments: Any) -> None:
+    def with_vertices(label: str | None = None, **arguments: Any) -> None:
         paths = {name: path for name in _TABLES if (path := arguments.pop(name)) is not None}
         if label is not None and not paths:
             raise click.UsageError("--label names a column of the vertex table. Give that table with --vertices.")
@@ -53,6 +59,6 @@ def vertex_options(command: Callable[..., None]) -> Callable[..., None]:
 
     options = [
         *(click.option(f"--{name.replace('_', '-')}", metavar="FILE", help=text) for name, text in _TABLES.items()),
-        click.option("--label", metavar="COL", help="Its column of known classes, to set the clusters against."),
+        *more,
     ]
     return functools.reduce(lambda decorated, option: option(decorated), reversed(options), with_vertices)
