@@ -46,6 +46,7 @@ def test_show_gives_the_axes_shares_the_sentences_the_division_and_the_rules(res
     ]
     assert sum(each["gain"] for each in values["gain_shares"]) == pytest.approx(result.summary["gain"])
     assert "colour 0 0 0.0%" in text
+    assert text.endswith("--all lists every part.")
     assert "On Saturday or Sunday (0 to 49), the share of edges" in text
     assert "Saturday or Sunday against Monday to Friday, over the 2 changes" in text
     assert "Monday to Friday, 50 to 99" in [each["rule"] for each in values["contexts"]]

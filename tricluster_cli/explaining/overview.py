@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 import polars as pl
@@ -15,9 +16,11 @@ from tricluster_cli.explaining.listing import LISTED_PARTS, Listing, Partition
 from tricluster_cli.explaining.names import LONGEST_NAME
 from tricluster_cli.explaining.summary import advice_lines, change_sections, finding_lines, gain_lines
 from tricluster_cli.explaining.words import amount, clipped, counted, percent, printable, quoted, wrapped
+from tricluster_cli.results import ResultData
 from tricluster_cli.results.time_labels import zone_note
 
 _ROOM_FOR_TWO_NAMES = 40
+_FEW_CELLS = 200
 
 
 def overview_lines(listing: Listing, folder: str | Path, width: int) -> list[str]:
@@ -41,9 +44,15 @@ def overview_lines(listing: Listing, folder: str | Path, width: int) -> list[str
         title = f"{side.capitalize()} clusters" if len(listing.partitions) == 2 else "Clusters"
         sections.append(_class_section(title, counts, listing, width))
     if result.shape != (1, 1, 1) and not listing.is_whole:
-        simpler = f"  tricluster show {quoted(folder)} --max-cells 200"
-        sections.append(["--all lists every part. For a simpler model:", simpler])
+        sections.append(_other_views(result, folder))
     return paragraphs(sections)
+
+
+def _other_views(result: ResultData, folder: str | Path) -> list[str]:
+    if math.prod(result.shape) <= _FEW_CELLS:
+        return ["--all lists every part."]
+    simpler = f"  tricluster show {quoted(folder)} --max-cells {_FEW_CELLS}"
+    return ["--all lists every part. For a simpler model:", simpler]
 
 
 def _division_section(division: Division, listing: Listing, width: int) -> list[str]:
