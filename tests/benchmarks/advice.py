@@ -22,7 +22,7 @@ CONTACTS = {
     "school": ("primaryschool.csv.gz", "primaryschool_metadata.txt", 0.9),
     "workplace": ("workplace_InVS15_tij.dat.gz", "workplace_InVS15_metadata.txt", 0.45),
 }
-AUTO_LOGS = ("drift17", "london", "collegemsg", "movietweetings", "city480k", "taxi by day")
+AUTO_LOGS = ("drift17", "london", "collegemsg", "city480k", "taxi by day")
 TABLES = ("sources", "destinations", "intervals", "triclusters", "changes", "change_groups", "contexts", "cells")
 
 
@@ -182,4 +182,4 @@ def choices(_options):
         header = ["Log", "Chosen", "Gain", "`--adaptive` switched", "`--catch-all` switched", "Without the weekday"]
         return {"choices": table(header, lines)}
 
-    return Part("choices", PAGE, AUTO_LOGS, 1, measure, sections)
+    return Part("choices", PAGE, [*AUTO_LOGS, "movietweetings"], 1, measure, sections)
