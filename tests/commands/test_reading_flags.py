@@ -18,7 +18,8 @@ def test_what_auto_chose_is_inherited(run, tmp_path):
     assert run("apply", model, log, "-qo", labelled).returncode == 0
     rules = pl.read_parquet(labelled).join(pl.read_parquet(model / "contexts.parquet"), on="context")
     assert rules.height == rows.height
-    assert (rules["rule"] == "Saturday or Sunday").equals(pl.from_epoch(rules["time"]).dt.weekday() > 5)
+    weekend = pl.from_epoch(rules["time"].cast(pl.Int64)).dt.weekday() > 5
+    assert (rules["rule"] == "Saturday or Sunday").equals(weekend)
 
 
 def test_bad_axes_get_one_error_and_write_nothing(run, tmp_path):
