@@ -1,28 +1,32 @@
-# The distinct edges of a log, listed once per axis. Read-only, so all threads share one copy.
+# The distinct edges of a log, listed by the elements (vertices or times) of an axis. Read-only, so all threads share
+# one copy. It always knows every element's degree, and may hold the edges of only some.
 
 from libc.stdint cimport int32_t, int64_t
-from libcpp.vector cimport vector
 
 from .criterion cimport AXES, OTHERS
 
-# The edges of element i (a vertex or a time) are start[i]..start[i + 1], sorted by the other axes in turn.
+# The edges of element i, for first <= i < end, are start[i]..start[i + 1]. One whose count is past 32 bits stands
+# there several times.
 cdef struct Rows:
-    int64_t* start
-    int32_t* other[OTHERS]
-    int64_t* count
+    int64_t first
+    int64_t end
+    const int64_t* start
+    const int32_t* other[OTHERS]
+    const int32_t* count
 
 
 cdef class Edges:
     cdef readonly int64_t distinct
     cdef readonly int64_t total
+    cdef readonly bint whole  # it holds every edge on every axis, sorted by the other axes in turn
     cdef int64_t elements[AXES]
     cdef bint ordered[AXES]
     cdef bint cyclic[AXES]
     cdef Rows rows[AXES]
-    cdef vector[vector[int64_t]] before  # edges, with their counts, that come before each element
+    cdef const int64_t* before[AXES]  # edges, with their counts, that come before each element
     cdef double constant  # the terms of the criterion that no partition changes
     cdef bint repetitive  # most edges differ from another by their time alone
-    cdef list arrays  # owns what `rows` points to
+    cdef list cumulatives, held  # own what `before` and `rows` point to
 
     cdef int64_t count_routes(self) noexcept nogil
 
@@ -33,3 +37,7 @@ cdef inline int other_axis(int axis, int other) noexcept nogil:
 
 cdef inline int64_t degree_of(Edges edges, int axis, int64_t element) noexcept nogil:
     return edges.before[axis][element + 1] - edges.before[axis][element]
+
+
+cdef inline bint holds_all(Edges edges, int axis) noexcept nogil:
+    return edges.rows[axis].end - edges.rows[axis].first == edges.elements[axis]

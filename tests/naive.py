@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from tricluster_cli.engine.control import Stop
-from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
+from tricluster_cli.engine.edges import GROUPED, LINE, RING, arranged
 from tricluster_cli.engine.grid.model import Model
 from tricluster_cli.model.grid import Grid
 
@@ -97,7 +97,7 @@ class Log:
         return Grid(np.array(list(cells), np.int32), counts, labels[:2], degrees, self.cyclic, self.catch_all)
 
     def model(self, labels):
-        edges = Edges(self.columns, self.count, (GROUPED, GROUPED, RING if self.cyclic else LINE))
+        edges = arranged(self.columns, self.count, (GROUPED, GROUPED, RING if self.cyclic else LINE))
         model = Model(edges, self.catch_all, Stop())
         starts = np.flatnonzero(labels[2] != np.roll(labels[2], 1)) if labels[2].any() else np.zeros(1)
         for axis, partition in enumerate([*labels[:2], starts]):

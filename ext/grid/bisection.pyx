@@ -1,4 +1,4 @@
-"""Finds how to split the clusters of two grouped axes at once, by power iteration on the edges between them.
+"""Finds how to split the clusters of both vertex axes at once, by power iteration on the edges between them.
 
 Two communities that share a cluster on both axes look alike from either one, so no move or split on one axis parts
 them, and random halves take long to align. Real-valued sides align in a few passes.
@@ -10,8 +10,9 @@ from libcpp.vector cimport vector
 
 from ..buffers cimport refill
 from ..control cimport stopped, uniform
-from ..edges cimport Rows, degree_of
+from ..edges cimport Edges, Rows, degree_of
 from .model cimport Model
+from .profiles cimport Lookup, Profiles, Row
 
 import numpy as np
 
@@ -23,54 +24,89 @@ cdef struct Vertex:
     float side
     int32_t cluster
 
+VERTEX = np.dtype([("side", np.float32), ("cluster", np.int32)])
+
+
+cdef inline float pull_on(Row row, const float* weight, const Vertex* others) noexcept nogil:
+    """The sum of the sides of a vertex's neighbours, given the weight of each of their clusters."""
+    cdef float total = 0
+    cdef Vertex neighbour
+    cdef int64_t edge
+    for edge in range(row.length):
+        neighbour = others[row.other[0][edge]]
+        total += weight[neighbour.cluster] * neighbour.side * <float>row.count[edge]
+    return total
+
+
+def pulls(Edges edges not None, int axis, const Vertex[::1] own, const Vertex[::1] others, const float[:, ::1] weight):
+    """The pull on each vertex that the edges hold."""
+    cdef Rows rows = edges.rows[axis]
+    cdef float[::1] pull = np.empty(rows.end - rows.first, np.float32)
+    cdef Profiles reader = Profiles()
+    cdef int64_t vertex
+    cdef Row row
+    reader.edges = edges
+    with nogil:
+        for vertex in range(rows.first, rows.end):
+            reader.row_of(axis, NULL, vertex, &row)
+            pull[vertex - rows.first] = pull_on(row, &weight[own[vertex].cluster, 0], &others[0])
+    return pull.base
+
 
 cdef class Leaning:
     """The side that each vertex of an axis leans to, given the sides of its neighbours on the other axis."""
 
     cdef Model model
-    cdef int axis, other
-    cdef Rows rows
-    cdef const int32_t* neighbour
-    cdef vector[Vertex] vertices
-    cdef vector[float] weight  # per pair of clusters: the share of its edges that is above chance
+    cdef int axis
+    cdef Vertex[::1] vertices
+    cdef float[:, ::1] weight  # per pair of clusters: the share of its edges that is above chance
+    cdef float[::1] pull
+
+    def __init__(self, Model model not None, int axis):
+        self.model, self.axis, self.pull = model, axis, np.empty(model.edges.elements[axis], np.float32)
+        self.vertices = np.empty(model.edges.elements[axis], VERTEX)
+        self.weight = np.empty((model.parts[axis], model.parts[1 - axis]), np.float32)
 
     cdef int prepare(self, uint64_t* random) except -1 nogil:
-        cdef int64_t n = self.model.edges.elements[self.axis], width = self.model.parts[self.other], vertex, edge, i, j
-        cdef const int32_t* label = self.model.label[self.axis].data()
-        cdef const int32_t* other_label = self.model.label[self.other].data()
-        cdef vector[double] observed
+        cdef const int64_t* stride = self.model.stride
+        cdef int64_t vertex, observed, i, j, interval
+        cdef int other = 1 - self.axis
         cdef double chance
-        self.rows = self.model.edges.rows[self.axis]
-        if self.model.edges.repetitive:
-            self.model.pool(self.axis, &self.rows)
-        self.neighbour = self.rows.other[self.other - (self.other > self.axis)]
-        self.vertices.resize(n)
-        observed.resize(self.model.parts[self.axis] * width)
-        self.weight.resize(observed.size())
-        for vertex in range(n):
-            self.vertices[vertex] = Vertex(uniform(random) - 0.5, label[vertex])
-            for edge in range(self.rows.start[vertex], self.rows.start[vertex + 1]):
-                observed[label[vertex] * width + other_label[self.neighbour[edge]]] += self.rows.count[edge]
-        for i in range(self.model.parts[self.axis]):
-            for j in range(width):
-                chance = <double>self.model.mass[self.axis][i] * self.model.mass[self.other][j] / self.model.edges.total
-                self.weight[i * width + j] = max(FAINT, 1 - chance / max(observed[i * width + j], chance))
-        self.model.work += 1.5 * self.rows.start[n] + 10 * n + 3 * observed.size()
+        self.model.count_cells()
+        for vertex in range(self.vertices.shape[0]):
+            self.vertices[vertex] = Vertex(uniform(random) - 0.5, self.model.label[self.axis][vertex])
+        for i in range(self.weight.shape[0]):
+            for j in range(self.weight.shape[1]):
+                observed = 0
+                for interval in range(self.model.parts[2]):
+                    observed += self.model.cells[i * stride[self.axis] + j * stride[other] + interval * stride[2]]
+                chance = <double>self.model.mass[self.axis][i] * self.model.mass[other][j] / self.model.edges.total
+                self.weight[i, j] = max(FAINT, 1 - chance / max(<double>observed, chance))
+        self.model.work += 10 * self.vertices.shape[0] + 3 * self.model.cells.size()
         return self.standardise()
 
-    cdef int follow(self, const Vertex* others) except -1 nogil:
-        cdef int64_t n = self.vertices.size(), vertex, edge
-        cdef double usual_degree = <double>self.model.edges.total / n
-        cdef const float* weight
-        cdef float total
-        cdef Vertex neighbour
+    cdef int measure(self, const Vertex* others) except -1 nogil:
+        cdef Lookup intervals = self.model.contexts_of(self.axis).lookup[1]
+        cdef int64_t vertex
+        cdef Row row
+        for vertex in range(self.vertices.shape[0]):
+            self.model.profiles.row_of(self.axis, &intervals, vertex, &row)
+            self.pull[vertex] = pull_on(row, &self.weight[self.vertices[vertex].cluster, 0], others)
+            self.model.work += 0.9 * row.length
+        return 0
+
+    cdef int follow(self, Leaning others) except -1 nogil:
+        cdef int64_t n = self.vertices.shape[0], vertex
+        cdef double usual_degree = <double>self.model.edges.total / n, degree
+        if self.model.edges.whole:
+            self.measure(&others.vertices[0])
+        else:
+            with gil:
+                self.pull = self.model.pulls(self.axis, self.vertices.base, others.vertices.base, self.weight.base)
         for vertex in range(n):
-            weight, total = &self.weight[self.vertices[vertex].cluster * self.model.parts[self.other]], 0
-            for edge in range(self.rows.start[vertex], self.rows.start[vertex + 1]):
-                neighbour = others[self.neighbour[edge]]
-                total += weight[neighbour.cluster] * neighbour.side * <float>self.rows.count[edge]
-            self.vertices[vertex].side = total / (degree_of(self.model.edges, self.axis, vertex) + usual_degree / 2)
-        self.model.work += 0.9 * self.rows.start[n] + 15 * n
+            degree = degree_of(self.model.edges, self.axis, vertex)
+            self.vertices[vertex].side = self.pull[vertex] / (degree + usual_degree / 2)
+        self.model.work += 15 * n
         return self.standardise()
 
     cdef int standardise(self) except -1 nogil:
@@ -80,7 +116,7 @@ cdef class Leaning:
         cdef double side, degree
         refill(mean, k, 0)
         refill(scale, k, 0)
-        for vertex in range(<int64_t>self.vertices.size()):
+        for vertex in range(self.vertices.shape[0]):
             side, cluster = self.vertices[vertex].side, self.vertices[vertex].cluster
             degree = degree_of(self.model.edges, self.axis, vertex)
             mean[cluster] += degree * side
@@ -89,30 +125,24 @@ cdef class Leaning:
             mean[cluster] /= self.model.mass[self.axis][cluster]
             side = scale[cluster] / self.model.mass[self.axis][cluster] - mean[cluster] * mean[cluster]
             scale[cluster] = 1 / sqrt(max(side, 1e-20))
-        for vertex in range(<int64_t>self.vertices.size()):
+        for vertex in range(self.vertices.shape[0]):
             cluster = self.vertices[vertex].cluster
             side = (self.vertices[vertex].side - mean[cluster]) * scale[cluster]
             self.vertices[vertex].side = max(-CLIP, min(CLIP, side))
         return 0
 
-    def positive(self):
-        cdef unsigned char[::1] flags = np.empty(self.vertices.size(), np.uint8)
-        cdef size_t vertex
-        for vertex in range(self.vertices.size()):
-            flags[vertex] = self.vertices[vertex].side > 0
-        return flags.base.view(bool)
 
+def bisect(Model model not None, uint64_t seed, int passes):
+    """Which sources, and which destinations, should leave their cluster.
 
-def bisect(Model model not None, int first_axis, int second_axis, uint64_t seed, int passes):
-    """For each of the two axes, which vertices should leave their cluster."""
-    cdef Leaning first = Leaning(), second = Leaning()
-    first.model, first.axis, first.other = model, first_axis, second_axis
-    second.model, second.axis, second.other = model, second_axis, first_axis
+    A model whose edges are not whole must have a method `pulls`, which gives those of all the vertices of an axis.
+    """
+    cdef Leaning sources = Leaning(model, 0), destinations = Leaning(model, 1)
     with nogil:
-        first.prepare(&seed)
-        second.prepare(&seed)
+        sources.prepare(&seed)
+        destinations.prepare(&seed)
         for _ in range(passes):
             if not stopped(model.stop):
-                first.follow(second.vertices.data())
-                second.follow(first.vertices.data())
-    return first.positive(), second.positive()
+                sources.follow(destinations)
+                destinations.follow(sources)
+    return sources.vertices.base["side"] > 0, destinations.vertices.base["side"] > 0

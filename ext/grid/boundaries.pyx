@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 from ..control cimport stopped, uniform
 from ..criterion cimport grid_cost, rise
 from ..edges cimport Rows, degree_of
-from .model cimport Contexts, Model, context_of
+from .model cimport Model
+from .profiles cimport Contexts, context_of
 
 import numpy as np
 
@@ -34,10 +35,10 @@ cdef class Scanner:
     cdef vector[Place] near_best
 
     def __init__(self, Model model not None, int axis):
-        self.model, self.axis, self.n, self.rows = model, axis, model.edges.elements[axis], model.edges.rows[axis]
+        self.model, self.axis, self.n = model, axis, model.edges.elements[axis]
         with nogil:
             model.focus_on(axis)
-        self.contexts = model.contexts_of(axis)
+        self.rows, self.contexts = model.edges.rows[axis], model.contexts_of(axis)
 
     cdef inline int64_t element(self, int64_t position) noexcept nogil:
         return position + self.n if position < 0 else position - self.n if position >= self.n else position

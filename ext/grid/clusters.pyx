@@ -7,7 +7,8 @@ from libcpp.vector cimport vector
 from ..buffers cimport refill
 from ..control cimport stopped
 from ..criterion cimport grid_cost, log_factorial, partition_cost, pooling, union_cost
-from .model cimport PADDING, Model, Profile, set_cell
+from .model cimport PADDING, Model, set_cell
+from .profiles cimport Profile
 from .vectors cimport affinities
 
 cdef enum:
@@ -144,14 +145,41 @@ cdef class AxisMerger:
                     self.find_nearest(c)
                 elif self.cost[c * self.k + a] < self.cost[c * self.k + self.nearest[c]]:
                     self.nearest[c] = a
+        for step in range(<int64_t>kept.size() - 1, best_steps - 1, -1):
+            self.part(kept[step], gone[step])
         for c in range(self.k):
             parent.push_back(c)
         for step in range(best_steps - 1, -1, -1):
             parent[gone[step]] = parent[kept[step]]
         for step in range(self.n):
             self.model.label[self.axis][step] = parent[self.model.label[self.axis][step]]
-        self.model.focus = -1
-        return self.model.remeasure(self.axis)
+        self.model.remeasure(self.axis)
+        return self.close_gaps(parent.data()) if best_steps else 0
+
+    cdef void part(self, int32_t a, int32_t b) noexcept nogil:
+        """Takes back the counts of the latest merge, which left the column of b as it was."""
+        cdef int64_t context, row
+        for context in range(self.model.contexts):
+            row = context * self.k
+            if self.model.cells[row + b]:
+                set_cell(self.model, row + a, self.model.cells[row + a] - self.model.cells[row + b])
+        self.model.work += 2.5 * self.model.contexts
+
+    cdef int close_gaps(self, const int32_t* parent) except -1 nogil:
+        """Keeps the columns of the clusters that are left."""
+        cdef int64_t* cells = self.model.cells.data()
+        cdef int64_t filled = 0, context
+        cdef int32_t cluster
+        for context in range(self.model.contexts):
+            for cluster in range(self.k):
+                cells[filled] = cells[context * self.k + cluster]
+                filled += parent[cluster] == cluster
+        self.model.work += 0.6 * self.model.cells.size()
+        self.model.cells.resize(filled)
+        self.model.drop_margins()
+        self.model.lay_out(self.axis)
+        self.model.focus = self.axis
+        return 0
 
 
 def merge_clusters(Model model not None, int axis, int64_t most, int64_t fewest=1):

@@ -1,34 +1,16 @@
 # A triclustering being changed, one axis at a time.
 #
-# With the other axes fixed, each of their cells is a *context*, and the model is a matrix of counts between
-# contexts and the parts of the *focus* axis. A grouped axis stores it context by context, so that a vertex is
-# scored against every cluster over contiguous memory; an ordered axis stores it interval by interval.
+# The model is a matrix of counts between the parts of the *focus* axis and the contexts (see profiles.pxd). A
+# grouped axis stores it context by context, so that a vertex is scored against every cluster over contiguous memory;
+# an ordered axis stores it interval by interval.
 
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from ..control cimport Stop
-from ..criterion cimport AXES, OTHERS
-from ..edges cimport Edges, Rows
-
-# Finds an element's part. A million times would not stay in the cache, so a short table answers first, for blocks
-# of 2^shift elements: -1 if a boundary runs through the block.
-cdef struct Lookup:
-    const int32_t* block
-    const int32_t* label
-    int shift
-
-# Turns an edge into its context.
-cdef struct Contexts:
-    Lookup lookup[OTHERS]
-    int32_t stride[OTHERS]
-
-# A vertex or a cluster as counts over contexts. The first `singles` counts are 1.
-cdef struct Profile:
-    const int32_t* context
-    const int64_t* count
-    int64_t singles
-    int64_t length
+from ..criterion cimport AXES
+from ..edges cimport Edges
+from .profiles cimport Contexts, Profiles
 
 
 cdef class Model:
@@ -50,16 +32,8 @@ cdef class Model:
     cdef int64_t stride[AXES]
     cdef vector[int64_t] cells
 
-    cdef int profiled  # the axis whose vertices' profiles are up to date, or -1
-    cdef vector[int64_t] profile_start
-    cdef vector[int32_t] profile_singles
-    cdef vector[int32_t] profile_context
-    cdef vector[int64_t] profile_count
-
-    # Per grouped axis, its rows with the edges of one route and interval added up. Empty when out of date.
-    cdef vector[vector[int64_t]] pooled_start
-    cdef vector[vector[int64_t]] pooled_count
-    cdef vector[vector[int32_t]] pooled_other
+    cdef Profiles profiles
+    cdef vector[vector[float]] margin  # by how much each vertex preferred its place when last asked; may be empty
 
     # cells + 1 and its logarithm in single precision, for the vector kernels.
     cdef bint primed
@@ -73,34 +47,14 @@ cdef class Model:
     cdef int prime(self) except -1 nogil
     cdef int64_t largest(self, int axis) noexcept nogil
     cdef double exact_criterion(self) except -1 nogil
-    cdef int pool(self, int axis, Rows* rows) except -1 nogil
-    cdef int build_profiles(self, int axis) except -1 nogil
+    cdef int count_cells(self) except -1 nogil
+    cdef int profile(self, int axis) except -1 nogil
+    cdef int lay_out(self, int axis) except -1 nogil
+    cdef int count_held(self, int axis) except -1 nogil
     cdef int count_profiles(self, int axis) except -1 nogil
     cdef int count_intervals(self, int axis) except -1 nogil
-    cdef int transpose(self, int axis, const int64_t* old_stride) except -1 nogil
-
-
-cdef inline int32_t part_of(const Lookup* lookup, int32_t element) noexcept nogil:
-    cdef int32_t part = lookup.block[element >> lookup.shift]
-    return part if part >= 0 else lookup.label[element]
-
-
-cdef inline int32_t context_of(const Contexts* contexts, const Rows* rows, int64_t edge) noexcept nogil:
-    cdef int32_t context = part_of(&contexts.lookup[OTHERS - 1], rows.other[OTHERS - 1][edge])
-    cdef int other
-    for other in range(OTHERS - 1):
-        context += part_of(&contexts.lookup[other], rows.other[other][edge]) * contexts.stride[other]
-    return context
-
-
-cdef inline Profile profile_of(Model model, int64_t vertex) noexcept nogil:
-    cdef int64_t start = model.profile_start[vertex]
-    return Profile(
-        &model.profile_context[start],
-        &model.profile_count[start],
-        model.profile_singles[vertex],
-        model.profile_start[vertex + 1] - start,
-    )
+    cdef int transpose(self, const int64_t* old_stride) except -1 nogil
+    cdef void drop_margins(self) noexcept nogil
 
 
 cdef float quick_log(int64_t n) noexcept nogil

@@ -5,8 +5,9 @@ from libc.stdint cimport INT32_MAX
 from libcpp.algorithm cimport fill
 
 from ..buffers cimport refill
-from ..criterion cimport Sum, add, grid_cost, log_factorial, part_cost, partition_cost
-from ..edges cimport degree_of, other_axis
+from ..criterion cimport OTHERS, Sum, add, grid_cost, log_factorial, part_cost, partition_cost
+from ..edges cimport Rows, degree_of, holds_all, other_axis
+from .profiles cimport Lookup, Profile, context_of, profile_of
 
 import numpy as np
 
@@ -26,16 +27,14 @@ cdef class Model:
 
     def __init__(self, Edges edges not None, bint catch_all, Stop stop not None):
         cdef int axis
-        self.edges, self.catch_all, self.stop = edges, catch_all, stop
-        self.focus = self.profiled = -1
+        self.edges, self.catch_all, self.stop, self.profiles = edges, catch_all, stop, Profiles()
+        self.profiles.edges, self.profiles.work = edges, &self.work
         self.label.resize(AXES)
         self.starts.resize(AXES)
         self.block.resize(AXES)
         self.mass.resize(AXES)
         self.size.resize(AXES)
-        self.pooled_start.resize(AXES)
-        self.pooled_count.resize(AXES)
-        self.pooled_other.resize(AXES * OTHERS)
+        self.margin.resize(AXES)
         for axis in range(AXES):
             self.label[axis].resize(edges.elements[axis])
             while edges.ordered[axis] and edges.elements[axis] >> self.shift[axis] > BLOCKS:
@@ -45,6 +44,7 @@ cdef class Model:
             self.parts[axis] = 1
             self.mass[axis].push_back(edges.total)
             refill(self.size[axis], 1, 1 if edges.ordered[axis] else edges.elements[axis])
+        self.load(0, np.array([edges.total]))
 
     @property
     def shape(self):
@@ -77,7 +77,34 @@ cdef class Model:
             if not same:
                 values.assign(&partition[0], &partition[0] + length)
                 self.remeasure(axis)
+                self.drop_margins()
                 self.focus = -1
+
+    def hold(self, Edges edges not None):
+        """Takes other listings of the same log."""
+        if edges.cumulatives is not self.edges.cumulatives:
+            raise ValueError("these are the edges of another log")
+        if edges is not self.edges:
+            self.edges = self.profiles.edges = edges
+            self.profiles.axis = -1
+
+    def load(self, int axis, const int64_t[::1] counts):
+        """Takes what `counts(axis)` would give, from someone who has counted it."""
+        self.lay_out(axis)
+        if counts.shape[0] != self.contexts * self.parts[axis]:
+            raise ValueError("these are the counts of another shape")
+        self.cells.assign(&counts[0], &counts[0] + counts.shape[0])
+        self.focus = axis
+
+    def recount(self):
+        """Called when the counts are out of date and the edges are not whole. It counts an axis that is held."""
+        cdef int axis = [holds_all(self.edges, axis) for axis in range(AXES)].index(True)
+        with nogil:
+            self.count_held(axis)
+
+    def forget_margins(self):
+        """The next sweeps will ask every vertex."""
+        self.drop_margins()
 
     def criterion(self):
         cdef double value
@@ -89,11 +116,13 @@ cdef class Model:
         """The number of non-empty triclusters."""
         return int(np.count_nonzero(self.counts()))
 
-    def counts(self):
-        """A view of `cells`, good until the model changes."""
-        if self.focus < 0:
-            with nogil:
-                self.focus_on(0)
+    def counts(self, int axis=-1):
+        """A view of `cells`, as an axis has them if one is given. It is good until the model changes."""
+        with nogil:
+            if axis < 0:
+                self.count_cells()
+            else:
+                self.focus_on(axis)
         return np.asarray(<int64_t[:self.cells.size()]>self.cells.data())
 
     def triclusters(self):
@@ -105,20 +134,23 @@ cdef class Model:
 
     cdef int changed(self, int axis) except -1 nogil:
         """Drops what was derived from this axis's partition."""
-        cdef int each
-        if self.profiled != axis:
-            self.profiled = -1
+        if self.profiles.axis != axis:
+            self.profiles.axis = -1
         if self.edges.ordered[axis]:
-            for each in range(AXES):
-                self.pooled_start[each].clear()
+            self.profiles.drop_pools()
         return 0
+
+    cdef void drop_margins(self) noexcept nogil:
+        cdef int axis
+        for axis in range(AXES):
+            self.margin[axis].clear()
 
     cdef int remeasure(self, int axis) except -1 nogil:
         """Derives the parts of an axis from its `starts` or its `label`. The caller sees to `cells`."""
         cdef int64_t n = self.edges.elements[axis], k = 0, i, end
         cdef vector[int32_t] renamed
         cdef int32_t* label = self.label[axis].data()
-        cdef const int64_t* before = self.edges.before[axis].data()
+        cdef const int64_t* before = self.edges.before[axis]
         cdef int32_t* starts = self.starts[axis].data()
         if self.edges.ordered[axis]:
             k = self.starts[axis].size()
@@ -169,8 +201,7 @@ cdef class Model:
         cdef double small = 0
         cdef int64_t count, part, vertices
         cdef int axis
-        if self.focus < 0:
-            self.focus_on(max(self.profiled, 0))
+        self.count_cells()
         for count in self.cells:
             if count < 256:
                 small += log_factorial(count)
@@ -189,28 +220,35 @@ cdef class Model:
 
     cdef Contexts contexts_of(self, int axis) noexcept nogil:
         cdef Contexts contexts
-        cdef int32_t stride = 1
         cdef int other, each
+        contexts.count = 1
         for other in range(OTHERS - 1, -1, -1):
             each = other_axis(axis, other)
             contexts.lookup[other] = Lookup(self.label[each].data(), self.label[each].data(), self.shift[each])
             if self.shift[each]:
                 contexts.lookup[other].block = self.block[each].data()
-            contexts.stride[other] = stride
-            stride *= self.parts[each]
+            contexts.stride[other] = contexts.count
+            contexts.count *= self.parts[each]
         return contexts
 
-    cdef int focus_on(self, int axis) except -1 nogil:
-        cdef int64_t old_stride[AXES]
+    cdef int count_cells(self) except -1 nogil:
+        """Brings `cells` up to date, with any focus."""
+        return 0 if self.focus >= 0 else self.focus_on(max(self.profiles.axis, 0))
+
+    cdef int profile(self, int axis) except -1 nogil:
+        """Makes `profiles` serve this axis."""
+        cdef Contexts contexts = self.contexts_of(axis)
+        if contexts.count >= INT32_MAX:
+            raise MemoryError()
+        return 0 if self.profiles.axis == axis else self.profiles.begin(axis, contexts)
+
+    cdef int lay_out(self, int axis) except -1 nogil:
+        """Sets the strides for a focus. The caller fills `cells`."""
         cdef double contexts = 1
-        cdef bint ordered = self.edges.ordered[axis], counted = self.focus >= 0
+        cdef bint ordered = self.edges.ordered[axis]
         cdef int each
-        self.work += 5000
-        if self.focus == axis:
-            return 0
         self.focus, self.primed = -1, False
         for each in range(AXES - 1, -1, -1):
-            old_stride[each] = self.stride[each]
             if each != axis:
                 self.stride[each] = <int64_t>contexts * (1 if ordered else self.parts[axis])
                 contexts *= self.parts[each]
@@ -218,16 +256,27 @@ cdef class Model:
             raise MemoryError()
         self.contexts = <int64_t>contexts
         self.stride[axis] = self.contexts if ordered else 1
-        if not ordered:
-            if self.profiled != axis:
-                self.build_profiles(axis)
-            self.count_profiles(axis)
-        elif counted:
-            self.transpose(axis, old_stride)
-        else:
-            self.count_intervals(axis)
-        self.focus = axis
         return 0
+
+    cdef int focus_on(self, int axis) except -1 nogil:
+        cdef int64_t old_stride[AXES]
+        cdef int each
+        self.work += 5000
+        if self.focus < 0 and not self.edges.whole:
+            with gil:
+                self.recount()
+        if self.focus < 0:
+            return self.count_held(axis)
+        if self.focus != axis:
+            for each in range(AXES):
+                old_stride[each] = self.stride[each]
+            self.lay_out(axis)
+            self.transpose(old_stride)
+            self.focus = axis
+        return 0
+
+    cdef int count_held(self, int axis) except -1 nogil:
+        return self.count_intervals(axis) if self.edges.ordered[axis] else self.count_profiles(axis)
 
     cdef int prime(self) except -1 nogil:
         cdef size_t cell
@@ -240,100 +289,20 @@ cdef class Model:
             self.primed = True
         return 0
 
-    cdef int pool(self, int axis, Rows* rows) except -1 nogil:
-        """Points `rows` to the pooled rows, which serve until a boundary moves. An interval stands for its times."""
-        cdef Rows full = self.edges.rows[axis]
-        cdef Contexts contexts = self.contexts_of(axis)
-        cdef bint ordered[OTHERS]
-        cdef int32_t previous[OTHERS]
-        cdef int64_t n = self.edges.elements[axis], filled = 0, vertex, edge, room, total = 0
-        cdef int32_t part
-        cdef int other
-        cdef bint fresh
-        if self.pooled_start[axis].empty():
-            for other in range(OTHERS):
-                ordered[other] = self.edges.ordered[other_axis(axis, other)]
-            refill(self.pooled_start[axis], n + 1, 0)
-            for vertex in range(n):
-                room = filled + full.start[vertex + 1] - full.start[vertex]
-                if room > <int64_t>self.pooled_count[axis].size():
-                    self.pooled_count[axis].resize(room)
-                    for other in range(OTHERS):
-                        self.pooled_other[axis * OTHERS + other].resize(room)
-                rows.count = self.pooled_count[axis].data()
-                for other in range(OTHERS):
-                    rows.other[other] = self.pooled_other[axis * OTHERS + other].data()
-                    previous[other] = -1
-                for edge in range(full.start[vertex], full.start[vertex + 1]):
-                    fresh = False
-                    for other in range(OTHERS):
-                        part = full.other[other][edge]
-                        if ordered[other]:
-                            part = part_of(&contexts.lookup[other], part)
-                        fresh |= part != previous[other]
-                        previous[other] = part
-                    filled += fresh
-                    total = (total & (<int64_t>fresh - 1)) + full.count[edge]
-                    rows.count[filled - 1] = total
-                    for other in range(OTHERS):
-                        rows.other[other][filled - 1] = full.other[other][edge]
-                self.pooled_start[axis][vertex + 1] = filled
-            self.work += 2.2 * self.edges.distinct
-        rows.start, rows.count = self.pooled_start[axis].data(), self.pooled_count[axis].data()
-        for other in range(OTHERS):
-            rows.other[other] = self.pooled_other[axis * OTHERS + other].data()
-        return 0
-
-    cdef int build_profiles(self, int axis) except -1 nogil:
-        """One pass over the edges. Its inner loops have no branch, since none could be predicted."""
-        cdef Rows rows = self.edges.rows[axis]
-        cdef Contexts contexts = self.contexts_of(axis)
-        cdef int64_t n = self.edges.elements[axis], filled = 0, vertex, edge, length, front, back, place, count, i
-        cdef vector[int64_t] tally
-        cdef vector[int32_t] seen
-        cdef int32_t context
-        cdef int64_t single
-        if self.edges.repetitive:
-            self.pool(axis, &rows)
-        self.profiled = -1
-        tally.resize(self.contexts)
-        seen.resize(self.contexts + 1)
-        self.profile_start.resize(n + 1)
-        self.profile_singles.resize(n)
-        for vertex in range(n):
-            length = 0
-            for edge in range(rows.start[vertex], rows.start[vertex + 1]):
-                context = context_of(&contexts, &rows, edge)
-                seen[length] = context
-                length += tally[context] == 0
-                tally[context] += rows.count[edge]
-            if filled + length > <int64_t>self.profile_count.size():
-                self.profile_count.resize(filled + length + 1024)
-                self.profile_context.resize(filled + length + 1024)
-            front, back = filled, filled + length - 1
-            for i in range(length):
-                count, tally[seen[i]] = tally[seen[i]], 0
-                single = count == 1
-                place = back + ((front - back) & -single)
-                self.profile_context[place], self.profile_count[place] = seen[i], count
-                front += single
-                back -= 1 - single
-            self.profile_singles[vertex] = front - filled
-            filled += length
-            self.profile_start[vertex + 1] = filled
-        self.work += 2.5 * rows.start[n] + 2 * filled + 15 * n + 0.3 * self.contexts
-        self.profiled = axis
-        return 0
-
     cdef int count_profiles(self, int axis) except -1 nogil:
         cdef int64_t n = self.edges.elements[axis], k = self.parts[axis], vertex, entry
         cdef int64_t* column
+        cdef Profile profile
+        self.lay_out(axis)
+        self.profile(axis)
         refill(self.cells, self.contexts * k, 0)
         for vertex in range(n):
             column = &self.cells[self.label[axis][vertex]]
-            for entry in range(self.profile_start[vertex], self.profile_start[vertex + 1]):
-                column[self.profile_context[entry] * k] += self.profile_count[entry]
-        self.work += 1.2 * self.profile_start[n] + 8 * n + 0.3 * self.cells.size()
+            profile_of(self.profiles, vertex, &profile)
+            for entry in range(profile.length):
+                column[profile.context[entry] * k] += profile.count[entry]
+        self.work += 1.2 * self.profiles.filled + 8 * n + 0.3 * self.cells.size()
+        self.focus = axis
         return 0
 
     cdef int count_intervals(self, int axis) except -1 nogil:
@@ -341,6 +310,7 @@ cdef class Model:
         cdef Contexts contexts = self.contexts_of(axis)
         cdef int64_t k = self.parts[axis], interval, first, end, edge
         cdef int64_t* row
+        self.lay_out(axis)
         refill(self.cells, self.contexts * k, 0)
         for interval in range(-1, k):  # -1 is the stretch that wraps
             first = self.starts[axis][interval] if interval >= 0 else 0
@@ -348,21 +318,31 @@ cdef class Model:
             row = &self.cells[(interval + k) % k * self.contexts]
             for edge in range(rows.start[first], rows.start[end]):
                 row[context_of(&contexts, &rows, edge)] += rows.count[edge]
-        self.work += 1.5 * self.edges.distinct + 0.3 * self.cells.size()
+        self.work += 1.5 * rows.start[rows.end] + 0.3 * self.cells.size()
+        self.focus = axis
         return 0
 
-    cdef int transpose(self, int axis, const int64_t* old_stride) except -1 nogil:
+    cdef int transpose(self, const int64_t* old_stride) except -1 nogil:
+        """From the old strides to the present ones, along the axis that was contiguous."""
+        cdef int inner = 0, outer, middle, axis
+        cdef int64_t i, j, k, step, length
+        cdef const int64_t* source
+        cdef int64_t* target
         cdef vector[int64_t] moved
-        cdef int64_t context, origin, part
-        cdef int other, each
+        for axis in range(AXES):
+            if old_stride[axis] == 1 and self.parts[axis] > 1:
+                inner = axis
+        outer, middle = other_axis(inner, 0), other_axis(inner, 1)
+        if self.stride[outer] < self.stride[middle]:
+            outer, middle = middle, outer
         moved.resize(self.cells.size())
-        for context in range(self.contexts):
-            origin = 0
-            for other in range(OTHERS):
-                each = other_axis(axis, other)
-                origin += <int32_t>context // <int32_t>self.stride[each] % <int32_t>self.parts[each] * old_stride[each]
-            for part in range(self.parts[axis]):
-                moved[part * self.contexts + context] = self.cells[origin + part * old_stride[axis]]
+        step, length = self.stride[inner], self.parts[inner]
+        for i in range(self.parts[outer]):
+            for j in range(self.parts[middle]):
+                source = &self.cells[i * old_stride[outer] + j * old_stride[middle]]
+                target = &moved[i * self.stride[outer] + j * self.stride[middle]]
+                for k in range(length):
+                    target[k * step] = source[k]
         self.cells.swap(moved)
-        self.work += 2 * self.cells.size() + 8 * self.contexts
+        self.work += 1.5 * self.cells.size()
         return 0

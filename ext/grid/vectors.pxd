@@ -2,7 +2,8 @@
 
 from libc.stdint cimport int32_t, int64_t
 
-from .model cimport Model, Profile
+from .model cimport Model
+from .profiles cimport Profile
 
 cdef extern from "grid/lanes.h" namespace "lanes" nogil:
     cdef struct Matrix:

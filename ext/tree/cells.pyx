@@ -35,6 +35,9 @@ cdef class Cells:
         self.place.swap(nothing)
         return 0
 
+    def __reduce__(self):
+        return pool_cells, (*self.arrays(), (self.clusters[0], self.clusters[1], self.start.size() - 1))
+
     def __len__(self):
         return self.cells.size()
 
@@ -102,3 +105,26 @@ def pool_cells(const int32_t[:, ::1] parts, const int64_t[::1] counts, shape):
             cells.start.push_back(cells.cells.size())
         cells.end()
     return cells
+
+
+def tally_rows(shards, int axis, clusters, const int32_t[::1] leaf):
+    """The edges that some `Edges` hold on an axis, one after the other, with the other two axes reduced.
+
+    `clusters` has a part for each element of those. `leaf` has one for each element of the axis, and never falls.
+    """
+    cdef const int32_t[::1] one = clusters[0], other = clusters[1]
+    cdef Cells cells = Cells()
+    cdef Edges edges
+    cdef Rows rows
+    cdef int64_t element, edge
+    cells.begin(clusters[0].max() + 1, clusters[1].max() + 1)
+    for edges in shards:
+        rows = edges.rows[axis]
+        with nogil:
+            for element in range(rows.first, rows.end):
+                while <int64_t>cells.start.size() <= leaf[element]:
+                    cells.start.push_back(cells.cells.size())
+                for edge in range(rows.start[element], rows.start[element + 1]):
+                    cells.add(one[rows.other[0][edge]], other[rows.other[1][edge]], rows.count[edge])
+    cells.start.push_back(cells.cells.size())
+    return cells.arrays()

@@ -13,29 +13,30 @@ cdef class TreeCoupling(Coupling):
 
     cdef Model model
     cdef Blocks blocks
-    cdef Rows rows
+    cdef int axis
     cdef const int32_t* far_cluster
     cdef const int32_t[::1] leaf
 
     def __init__(self, Model model not None, int axis, Blocks blocks not None, const int32_t[::1] leaf):
         self.model, self.blocks, self.leaf = model, blocks, leaf
-        self.rows, self.far_cluster = model.edges.rows[axis], model.label[1 - axis].data()
+        self.axis, self.far_cluster = axis, model.label[1 - axis].data()
         self.cost.resize(model.parts[axis])
         with nogil:
             blocks.focus_on(axis)
 
     cdef void price(self, int64_t vertex, int32_t own) noexcept nogil:
-        cdef int64_t first = self.rows.start[vertex], end = self.rows.start[vertex + 1], count = 0, runs = 1, edge
-        cdef int32_t far = self.far_cluster[self.rows.other[0][first]], leaf = self.leaf[self.rows.other[1][first]]
+        cdef Rows rows = self.model.edges.rows[self.axis]
+        cdef int64_t first = rows.start[vertex], end = rows.start[vertex + 1], count = 0, runs = 1, edge
+        cdef int32_t far = self.far_cluster[rows.other[0][first]], leaf = self.leaf[rows.other[1][first]]
         cdef int32_t next_far, next_leaf
         self.blocks.forget()
         for edge in range(first, end):  # a route's edges are in order of time, so many share a leaf
-            next_far, next_leaf = self.far_cluster[self.rows.other[0][edge]], self.leaf[self.rows.other[1][edge]]
+            next_far, next_leaf = self.far_cluster[rows.other[0][edge]], self.leaf[rows.other[1][edge]]
             if next_far != far or next_leaf != leaf:
                 gather(self.blocks, far, leaf, count)
                 far, leaf, count = next_far, next_leaf, 0
                 runs += 1
-            count += self.rows.count[edge]
+            count += rows.count[edge]
         gather(self.blocks, far, leaf, count)
         self.blocks.price_clusters(own, self.cost.data())
         self.blocks.work += 2 * (end - first) + 15 * runs

@@ -9,7 +9,7 @@ import numpy as np
 
 from tricluster_cli.engine.coupling import Coupling
 from tricluster_cli.engine.grid import model as engine
-from tricluster_cli.engine.grid.moves import MoveCosts
+from tricluster_cli.engine.grid.move_costs import MoveCosts
 from tricluster_cli.model import Model
 from tricluster_cli.model.arrays import Labels, Reals
 from tricluster_cli.model.merges import Merges

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tricluster_cli.engine.control import Stop
-from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
+from tricluster_cli.engine.edges import GROUPED, LINE, RING, arranged
 from tricluster_cli.engine.grid.model import Model
 from tricluster_cli.model.arrays import Caps, Counts, Labels, Shape
 from tricluster_cli.model.changes import Changes
@@ -60,7 +60,7 @@ class Problem:
     def __init__(self, task: Task, mapper: Mapper = map) -> None:
         self.task = task
         kinds = GROUPED, GROUPED, RING if task.cyclic else LINE
-        self.edges = Edges(task.columns, task.count, kinds, mapper, task.axes.cost if task.axes else 0)
+        self.edges = arranged(task.columns, task.count, kinds, mapper, task.axes.cost if task.axes else 0)
         self.sizes = tuple(self.edges.size(axis) for axis in ALL_AXES)
         self.degrees = tuple(np.diff(self.edges.cumulative(axis)) for axis in VERTEX_AXES)
         self.edges_before = self.edges.cumulative(TIME)

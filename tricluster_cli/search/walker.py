@@ -191,7 +191,7 @@ class Walker:
 
     def split_both(self, passes: int) -> None:
         """Splits every cluster of both vertex axes, so that the halves match."""
-        sides = bisect(self.model, *VERTEX_AXES, self.rng.bit_generator.random_raw(), passes)
+        sides = bisect(self.model, self.rng.bit_generator.random_raw(), passes)
         for axis, leaves in zip(VERTEX_AXES, sides, strict=True):
             self._divide(axis, leaves, self.room(axis))
 

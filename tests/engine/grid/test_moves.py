@@ -6,7 +6,8 @@ import pytest
 from tests.naive import Log, dense, replaced
 from tricluster_cli.engine.grid import vectors
 from tricluster_cli.engine.grid.clusters import merge_clusters
-from tricluster_cli.engine.grid.moves import MoveCosts, sweep
+from tricluster_cli.engine.grid.move_costs import MoveCosts
+from tricluster_cli.engine.grid.moves import sweep
 
 
 def moved(labels, axis, vertex, cluster):
@@ -41,6 +42,7 @@ def test_sweeps_descend_to_where_no_move_helps(seed):
         before, criterion = criterion, log.criterion(log.labels_of(model))
         assert model.criterion() == pytest.approx(criterion, abs=1e-9)
         assert criterion < before
+        model.forget_margins()
     costs, label = MoveCosts(model, axis), model.partition(axis)
     assert all(costs.of(vertex).min() > -0.05 for vertex in np.flatnonzero(np.bincount(label)[label] > 1))
 

@@ -8,7 +8,7 @@ import pytest
 from tests.naive import dense
 from tests.naive_tree import change_cost, varied_log
 from tricluster_cli.engine.control import Stop
-from tricluster_cli.engine.grid.moves import MoveCosts
+from tricluster_cli.engine.grid.move_costs import MoveCosts
 from tricluster_cli.engine.tree.regrouping import Depth
 from tricluster_cli.engine.tree.vertices import TreeCoupling
 from tricluster_cli.search.problem import TIME

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +14,6 @@ def count_cells(
     edges: Edges, clusters: Sequence[NDArray[np.int32]], points: NDArray[np.int32], start: NDArray[np.int64]
 ) -> Cells: ...
 def pool_cells(parts: NDArray[np.int32], counts: NDArray[np.int64], shape: Sequence[int]) -> Cells: ...
+def tally_rows(
+    shards: Iterable[Edges], axis: int, clusters: Sequence[NDArray[np.int32]], leaf: NDArray[np.int32]
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]: ...

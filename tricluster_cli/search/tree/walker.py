@@ -94,6 +94,7 @@ class TreeWalker(Walker):
     def adopt(self, changes: Changes) -> None:
         """Takes other changes, for the same clusters."""
         old, self.changes, self._blocks = self.changes, changes, None
+        self.model.forget_margins()
         rules = zip((*old[:3], *old.named), (*changes[:3], *changes.named), strict=False)
         if old.opening != changes.opening or not all(np.array_equal(*pair) for pair in rules):
             self._leaves = self._cells = None

@@ -1,0 +1,1 @@
+class Profiles: ...  # used by `model` alone
