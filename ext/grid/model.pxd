@@ -40,6 +40,7 @@ cdef class Model:
     cdef vector[float] level
     cdef vector[float] log_level
 
+    cdef bint place(self, int axis, const int32_t[::1] partition) except -1
     cdef int changed(self, int axis) except -1 nogil
     cdef int remeasure(self, int axis) except -1 nogil
     cdef Contexts contexts_of(self, int axis) noexcept nogil

@@ -60,6 +60,16 @@ cdef class Model:
 
     def assign(self, int axis, const int32_t[::1] partition):
         """Takes a partition. Clusters may have any numbers below twice the number of vertices; gaps are closed."""
+        if self.place(axis, partition):
+            self.drop_margins()
+
+    def take(self, int axis, const int32_t[::1] partition, counts):
+        """Takes moves that were made elsewhere, and the counts that they lead to."""
+        self.place(axis, partition)
+        self.load(axis, counts)
+
+    cdef bint place(self, int axis, const int32_t[::1] partition) except -1:
+        """Says whether the partition is another than before."""
         cdef int64_t n = self.edges.elements[axis], length = partition.shape[0], i
         cdef bint ordered = self.edges.ordered[axis]
         cdef vector[int32_t]* values = &self.starts[axis] if ordered else &self.label[axis]
@@ -77,8 +87,8 @@ cdef class Model:
             if not same:
                 values.assign(&partition[0], &partition[0] + length)
                 self.remeasure(axis)
-                self.drop_margins()
                 self.focus = -1
+        return not same
 
     def hold(self, Edges edges not None):
         """Takes other listings of the same log."""
@@ -101,6 +111,11 @@ cdef class Model:
         cdef int axis = [holds_all(self.edges, axis) for axis in range(AXES)].index(True)
         with nogil:
             self.count_held(axis)
+
+    def margins(self, int axis):
+        """A view, good until the model changes. A sweep passes over each vertex whose margin is above 1."""
+        self.margin[axis].resize(self.edges.elements[axis])
+        return np.asarray(<float[:self.margin[axis].size()]>self.margin[axis].data())
 
     def forget_margins(self):
         """The next sweeps will ask every vertex."""

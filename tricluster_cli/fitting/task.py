@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import EdgeLog, Log
 from tricluster_cli.engine.criterion import axis_cost
 from tricluster_cli.fitting.options import FitOptions
 from tricluster_cli.model.arrays import tied_caps, totals
-from tricluster_cli.search.problem import Task
+from tricluster_cli.search.problem import Goal, Task
 from tricluster_cli.search.space import Axes
 
 
@@ -24,8 +24,15 @@ def task_of(log: EdgeLog, options: FitOptions, undirected: bool = False) -> Task
         categorical = False, *(axis.unit is None for axis in log.axes)
         cost = sum(axis_cost(totals(axis.codes, log.count), axis.unit is None) for axis in log.axes)
         axes = Axes(tuple(column[opens] for column in columns), categorical, cost)
-    elif options.adaptive:
-        axes = Axes((np.arange(len(log.times), dtype=np.int32),), (False,))
-    edges = log.source, log.destination, points
-    caps = tied_caps(options.caps) if undirected else options.caps
-    return Task(edges, log.count, log.cycle is not None, caps, options.catch_all, axes, options.max_changes, undirected)
+    return Task((log.source, log.destination, points), log.count, goal_of(log, options, undirected, axes))
+
+
+def goal_of(log: Log, options: FitOptions, undirected: bool, axes: Axes | None = None) -> Goal:
+    return Goal(
+        cyclic=log.cycle is not None,
+        caps=tied_caps(options.caps) if undirected else options.caps,
+        catch_all=options.catch_all,
+        axes=axes or (Axes.of_time(len(log.times)) if options.adaptive else None),
+        max_changes=options.max_changes,
+        one_partition=undirected,
+    )

@@ -39,11 +39,11 @@ class Shipment:
         return Shipment, (self.name, self.task)
 
     def __sizeof__(self) -> int:
-        return 3 * (self.task.count.nbytes + sum(column.nbytes for column in self.task.columns))
+        return 3 * (self.task.counts.nbytes + sum(column.nbytes for column in self.task.columns))
 
     def run(self, unit: Unit) -> Outcome:
         with self._lock:
-            self._problem = self._problem or Problem(self.task)
+            self._problem = self._problem or self.task.problem()
         return run_unit(self._problem, unit, self.stop)
 
 

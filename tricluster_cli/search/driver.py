@@ -83,7 +83,7 @@ class Search:
         finished = self.plan.method.finish(self.problem, best, self.mapper)
         self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
         probed = None
-        if stopped == "converged" and not self.problem.task.axes:
+        if stopped == "converged" and not self.problem.goal.axes:
             probed = probe(self.problem, finished, self._earlier_work + self.plan.budget.work, self.mapper)
         machine.return_freed_memory()
         rivals = [(other.partitions[0], other.partitions[1]) for other in others]

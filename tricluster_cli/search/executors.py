@@ -36,10 +36,12 @@ class Threads:
         self._problem, self._report, self._stop = problem, report, Stop()
         self._pool = concurrent.futures.ThreadPoolExecutor(threads, SEARCH_THREADS)
         self._threads = threads
+        # One unit at a time: its passes over the shards use every thread.
+        self._units = concurrent.futures.ThreadPoolExecutor(1, SEARCH_THREADS) if problem.sharded else self._pool
 
     def submit(self, unit: Unit) -> Pending:
         try:
-            future = self._pool.submit(run_unit, self._problem, unit, self._stop, self._report, self.share)
+            future = self._units.submit(run_unit, self._problem, unit, self._stop, self._report, self.share)
         except RuntimeError as failure:  # no room for a thread's stack
             raise MemoryError from failure
 
@@ -77,4 +79,5 @@ class Threads:
 
     def close(self) -> None:
         self.stop()
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        for pool in self._units, self._pool:
+            pool.shutdown(wait=False, cancel_futures=True)

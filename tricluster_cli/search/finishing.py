@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tricluster_cli.engine.coupling import Coupling
-from tricluster_cli.engine.grid import model as engine
-from tricluster_cli.engine.grid.move_costs import MoveCosts
 from tricluster_cli.model import Model
 from tricluster_cli.model.arrays import Labels, Reals
 from tricluster_cli.model.merges import Merges
 from tricluster_cli.search.greedy import after_merges, best_step
+from tricluster_cli.search.position import Position, TreeTerms
 from tricluster_cli.search.problem import TIME, VERTEX_AXES, Candidate, Mapper, Problem
 
 
@@ -43,11 +41,11 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
         partitions = after_merges(partitions, merges, steps)
 
 
-def typicality_of(model: engine.Model, axis: int, coupling: Coupling | None = None) -> Reals:
+def typicality_of(model: Position, axis: int, tree: TreeTerms | None = None) -> Reals:
     clusters = model.partition(axis)
     if not clusters.any():
         return np.ones(len(clusters))
-    rise = np.maximum(MoveCosts(model, axis, coupling).averages(), 0)
+    rise = np.maximum(model.move_costs(axis, tree), 0)
     largest = np.zeros(int(clusters.max()) + 1)
     np.maximum.at(largest, clusters, rise)
     typicality: Reals = np.divide(rise, largest[clusters], out=np.ones(len(rise)), where=largest[clusters] > 0)

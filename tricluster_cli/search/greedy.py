@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from tricluster_cli.engine.tree.cells import tally_rows
 from tricluster_cli.model.arrays import Labels
 from tricluster_cli.model.grid import Grid
 from tricluster_cli.model.merges import Merges
@@ -47,14 +48,7 @@ def _group_vertices(walker: Walker) -> None:
 
 
 def _grid_of_single_times(problem: Problem, sources: Labels, destinations: Labels) -> Grid:
-    source, destination, time = problem.task.columns
-    extent = (problem.sizes[TIME], int(sources.max()) + 1, int(destinations.max()) + 1)
-    keys = np.ravel_multi_index((time, sources[source], destinations[destination]), extent)
-    keys, cell_of = np.unique(keys, return_inverse=True)
-    counts = np.zeros(len(keys), np.int64)
-    np.add.at(counts, cell_of, problem.task.count)
-    time_of, source_of, destination_of = np.unravel_index(keys, extent)
-    cells = np.stack([source_of, destination_of, time_of], axis=1).astype(np.int32)
+    cells, counts = tally_rows([problem.edges], TIME, (sources, destinations), np.arange(problem.sizes[TIME], dtype=np.int32))
     return problem.grid_of(cells, counts, (sources, destinations))
 
 

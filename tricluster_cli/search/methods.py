@@ -53,4 +53,6 @@ TREE = Method(
 
 
 def method_of(problem: Problem) -> Method:
-    return TREE if problem.task.axes else GRID
+    method = TREE if problem.goal.axes else GRID
+    # On shards the pieces of one line keep the cores busy, and each line would hold a model.
+    return method._replace(extra_lines=0) if problem.sharded else method

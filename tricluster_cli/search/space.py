@@ -21,6 +21,10 @@ class Axes:
     categorical: tuple[bool, ...]
     cost: float = 0  # what the further axes, each in one part, add to every criterion
 
+    @classmethod
+    def of_time(cls, times: int) -> Axes:
+        return cls((np.arange(times, dtype=np.int32),), (False,))
+
 
 class Leaves(NamedTuple):
     of_point: Labels

@@ -100,8 +100,8 @@ def from_lifetimes(walker: Walker, axis: int) -> None:
     """For short-lived vertices: many intervals, with each vertex in the cluster of its median edge's interval."""
     problem = walker.problem
     wanted = min(math.isqrt(problem.edges.distinct) // 2 + 2, 2 * problem.caps[axis], 2 * problem.caps[TIME])
-    starts = problem.equal_intervals(wanted)
-    clusters = problem.interval_of(starts, problem.edges.medians(axis, TIME))
+    starts = problem.equal_intervals(min(wanted, problem.most_clusters))
+    clusters = problem.interval_of(starts, walker.model.medians(axis))
     walker.model.assign(TIME, starts)
     walker.model.assign(axis, clusters)
     if walker.model.criterion() > problem.null.criterion:
@@ -121,7 +121,7 @@ def from_fine(walker: Walker) -> None:
     for axis in VERTEX_AXES:
         walker.model.assign(axis, np.arange(problem.sizes[axis], dtype=np.int32))
     walker.record(announce=False)
-    spare = problem.edges.distinct // (problem.sizes[0] * problem.sizes[1])
+    spare = min(problem.edges.distinct, problem.most_cells) // (problem.sizes[0] * problem.sizes[1])
     walker.model.assign(TIME, problem.equal_intervals(min(max(spare, 2), 8, problem.caps[TIME])))
     walker.record(announce=False)
     previous = math.inf

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal, Self
 
 import numpy as np
 
 from tricluster_cli.engine.control import Stop
+from tricluster_cli.engine.coupling import Coupling
 from tricluster_cli.engine.grid.bisection import bisect
 from tricluster_cli.engine.grid.boundaries import best_cuts, slide
 from tricluster_cli.engine.grid.clusters import merge_clusters
 from tricluster_cli.engine.grid.intervals import merge_intervals
 from tricluster_cli.engine.grid.moves import sweep
-from tricluster_cli.model.arrays import Labels, Shape
+from tricluster_cli.model.arrays import Counts, Labels, Shape
 from tricluster_cli.search import splits
+from tricluster_cli.search.position import TreeTerms
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Mapper, Partitions, Problem
 
 PATIENCE = 25.0  # nats that a sliding boundary climbs before it turns back
@@ -50,9 +53,21 @@ class Walker:
     def shape(self) -> Shape:
         return self.model.shape
 
+    @property
+    def boundaries(self) -> Labels:
+        """The first time of each interval."""
+        return self.model.partition(TIME)
+
+    def cost(self) -> float:
+        """The criterion, whatever the caps."""
+        return self.model.criterion()
+
     def criterion(self) -> float:
         """Infinite outside the caps."""
-        return self.model.criterion() if self.problem.allows(self.shape) else math.inf
+        return self.cost() if self.problem.allows(self.shape) else math.inf
+
+    def tree_terms(self) -> TreeTerms | None:
+        return None
 
     def candidate(self) -> Candidate:
         return self.problem.candidate(self.model)
@@ -88,7 +103,7 @@ class Walker:
 
     def tie(self) -> bool:
         """If there must be one partition and there are two, gives both sides the better, and says so."""
-        if not self.problem.task.one_partition or np.array_equal(self.model.partition(0), self.model.partition(1)):
+        if not self.problem.goal.one_partition or np.array_equal(self.model.partition(0), self.model.partition(1)):
             return False
         here, tied = self.candidate(), []
         for axis in VERTEX_AXES:
@@ -110,10 +125,71 @@ class Walker:
         """Moves vertices or slides boundaries, and says whether any did."""
         if self.model.shape[axis] == 1 or self.stopped:
             return False
-        seed = self.rng.bit_generator.random_raw()
-        if axis == TIME:
-            return bool(slide(self.model, axis, seed, temperature, PATIENCE))
-        return bool(sweep(self.model, axis, seed, temperature, passes))
+        if axis != TIME:
+            return self.sweep(axis, temperature, passes)
+        with self.along_time() as near:
+            return bool(slide(near.model, axis, self.rng.bit_generator.random_raw(), temperature, PATIENCE))
+
+    def sweep(self, axis: int, temperature: float, passes: int) -> bool:
+        if not 1 < self.model.shape[axis] < self.problem.sizes[axis]:
+            return False
+        if self.model.gather(axis, self.boundaries):
+            return self.sweep_here(axis, temperature, passes)
+        moved = 0
+        for _ in range(passes):
+            moved += (recent := self._sweep_in_pieces(axis, temperature))
+            if recent <= self.problem.sizes[axis] // 1000 or self.stopped:
+                break
+        return bool(moved)
+
+    def sweep_here(self, axis: int, temperature: float, passes: int, coupling: Coupling | None = None) -> bool:
+        return bool(sweep(self.model, axis, self.rng.bit_generator.random_raw(), temperature, passes, coupling))
+
+    def _sweep_in_pieces(self, axis: int, temperature: float) -> int:
+        """Moves that each pay may not pay together. Without noise they are then taken back, and fewer are tried."""
+        before, cost = self.model.partition(axis), math.inf if temperature else self.cost()
+        for share in 1, 1 / 3, 1 / 9:
+            if share < 1:
+                margins = self.model.margins(axis)
+                margins[(margins <= 1) & (self.rng.random(len(margins)) > share)] = 2
+            proposal = self.model.propose(axis, self.rng.bit_generator.random_raw(), temperature, self.tree_terms())
+            if not (moved := int((proposal.clusters != before).sum())):
+                break
+            if np.bincount(proposal.clusters, minlength=self.model.shape[axis]).min() == 0:
+                continue  # to empty a cluster is for a merge to decide
+            counts = self.model.counts(axis).copy()
+            self.take(axis, *proposal)
+            if temperature or self.cost() < cost:
+                return moved
+            self.take(axis, before, counts)
+        return 0
+
+    def take(self, axis: int, clusters: Labels, counts: Counts) -> None:
+        """Takes moves between the present clusters, with the counts that they lead to."""
+        self.model.take(axis, clusters, counts)
+
+    @contextlib.contextmanager
+    def along_time(self) -> Iterator[Self]:
+        """The walker on which to take steps that read the edges by their time. They hold for this one afterwards."""
+        closeup = self.model.closeup(self.boundaries, self.rng)
+        if closeup is None:
+            yield self
+            return
+        near = type(self)(closeup.problem, (), self.model.stop, self.report, self.mapper)
+        near.rng = self.rng
+        for axis in VERTEX_AXES:
+            near.model.assign(axis, np.arange(self.model.shape[axis], dtype=np.int32))
+        near.take_time(self, lambda times: np.searchsorted(closeup.times, times).astype(np.int32), counted=False)
+        yield near
+        self.take_time(near, closeup.times.take, counted=True)
+        self.model.work += near.model.work
+
+    def take_time(self, other: Self, translate: Callable[[Labels], Labels], counted: bool) -> None:
+        """Takes the time axis of a walker with the same clusters, and if they are `counted` its counts."""
+        if counted:
+            self.model.take(TIME, translate(other.boundaries), other.model.counts(TIME))
+        else:
+            self.model.assign(TIME, translate(other.boundaries))
 
     def settle(self, axes: Sequence[int] = ALL_AXES, rounds: int = 1, passes: int = 2) -> None:
         for _ in range(rounds):
@@ -150,7 +226,7 @@ class Walker:
         partition, k = self.model.partition(axis), self.model.shape[axis]
         if k == 1:
             return
-        first = int(axis == TIME and not self.problem.task.cyclic)  # a line's first interval has no boundary
+        first = int(axis == TIME and not self.problem.goal.cyclic)  # a line's first interval has no boundary
         gone = first + self.rng.permutation(k - first)[: min(math.ceil(share * k), k - 1)]
         fewer = np.delete(partition, gone) if axis == TIME else splits.scattered(self.rng, partition, gone)
         self.assign(axis, fewer)
@@ -180,11 +256,12 @@ class Walker:
             self._divide(axis, splits.busier_members(self.rng, partition, self.problem.degrees[axis]), wanted)
         elif axis != TIME:
             self._divide(axis, splits.random_leavers(self.rng, partition, 0 if how == "one" else 0.5), wanted)
-        elif k == 1 and self.problem.task.cyclic:  # a ring needs two cuts, and its one start is no boundary
+        elif k == 1 and self.problem.goal.cyclic:  # a ring needs two cuts, and its one start is no boundary
             self._cut_at_random(min(3, self.room(TIME)))
         elif how == "fitting":
-            cuts = best_cuts(self.model, TIME, self.rng.permutation(k)[:wanted])[0]
-            self.model.assign(TIME, splits.with_cuts(partition, cuts[cuts >= 0]))
+            with self.along_time() as near:
+                cuts = best_cuts(near.model, TIME, self.rng.permutation(k)[:wanted])[0]
+                near.model.assign(TIME, splits.with_cuts(near.boundaries, cuts[cuts >= 0]))
         else:
             self._cut_at_random(wanted)
         return True
@@ -211,7 +288,7 @@ class Walker:
 
     def _divide(self, axis: int, leaves: splits.Flags, wanted: int) -> None:
         clusters = self.model.partition(axis)
-        if self.problem.task.catch_all and (sizes := np.bincount(clusters)).max() > len(clusters) / 4:
+        if self.problem.goal.catch_all and (sizes := np.bincount(clusters)).max() > len(clusters) / 4:
             leaves &= (clusters != sizes.argmax()) | (self.problem.degrees[axis] > RARE)
         self.model.work += 40_000 + 15 * len(clusters)
         self.assign(axis, splits.divided(self.rng, clusters, leaves, wanted))

@@ -8,7 +8,6 @@ import numpy as np
 
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.tree.cells import by_leaf, count_cells
-from tricluster_cli.engine.tree.vertices import TreeCoupling
 from tricluster_cli.model.arrays import dense, pooled
 from tricluster_cli.model.changes import ON_TIME
 from tricluster_cli.model.tree import Axis, Tree, contexts_of_leaves, tally_of
@@ -28,9 +27,7 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
     def hierarchy_or_typicality(axis: int) -> Any:
         walker = walker_on_candidate()
         if axis != TIME:
-            return typicality_of(
-                walker.model, axis, TreeCoupling(walker.model, axis, walker.blocks, walker.leaves.of_point)
-            )
+            return typicality_of(walker.model, axis, walker.tree_terms())
         tree = tree_of(walker)
         return tree, tree.merges(), walker.changes
 

@@ -11,6 +11,7 @@ from tricluster_cli.engine.tree.division import Start
 from tricluster_cli.engine.tree.regrouping import Depth
 from tricluster_cli.model.arrays import dense
 from tricluster_cli.model.changes import ON_TIME, Groups
+from tricluster_cli.search.problem import TIME
 from tricluster_cli.search.tree.growing import USUAL_STARTS, Bud
 from tricluster_cli.search.tree.nodes import Branch, Node
 from tricluster_cli.search.tree.walker import Grouping, TreeWalker
@@ -18,11 +19,22 @@ from tricluster_cli.search.tree.walker import Grouping, TreeWalker
 
 def plant(walker: TreeWalker, starts: Sequence[Start] = USUAL_STARTS, otherwise: bool = False) -> None:
     """Grows a whole tree, in place of any that there is."""
+    with walker.along_time() as near:
+        _plant(near, starts, otherwise)
+    size = 0
+    # A closeup has only some of the times. The next one has more of them in each leaf.
+    while near.problem.sizes[TIME] < walker.problem.sizes[TIME] and walker.changes.size > 1.1 * size:
+        size = walker.changes.size
+        walker.slide()
+        regrow(walker, 1, starts=starts)
+
+
+def _plant(walker: TreeWalker, starts: Sequence[Start], otherwise: bool) -> None:
     root, grower = Branch(), walker.grower()
     grower.starts, grower.opening = starts, 0
     bud = Bud(root, np.arange(walker.problem.space.points.count, dtype=np.int32))
     bud = _otherwise(walker, bud) if otherwise else bud
-    if walker.problem.task.cyclic:
+    if walker.problem.goal.cyclic:
         grower.open_ring(bud)
     grower.grow([bud], walker.problem.most_changes)
     walker.model.work += grower.work
@@ -31,6 +43,11 @@ def plant(walker: TreeWalker, starts: Sequence[Start] = USUAL_STARTS, otherwise:
 
 def regrow(walker: TreeWalker, most_leaves: int, share: float = 1, starts: Sequence[Start] = USUAL_STARTS) -> None:
     """Grows a share of the largest subtrees with at most so many leaves anew. With 1, it tries to divide leaves."""
+    with walker.along_time() as near:
+        _regrow(near, most_leaves, share, starts)
+
+
+def _regrow(walker: TreeWalker, most_leaves: int, share: float, starts: Sequence[Start]) -> None:
     root, grower = walker.unfold(), walker.grower()
     grower.starts = starts
     old, covered = [], 0
@@ -58,7 +75,7 @@ def _otherwise(walker: TreeWalker, bud: Bud) -> Bud:
 
 def rotate(walker: TreeWalker) -> None:
     """Lets changes swap places with the one above them, on the same axis. The leaves stay as they are."""
-    if walker.problem.task.cyclic and walker.rng.integers(2):
+    if walker.problem.goal.cyclic and walker.rng.integers(2):
         _turn_ring(walker)
     root, categorical = walker.unfold(), walker.problem.space.categorical
     rotations = [

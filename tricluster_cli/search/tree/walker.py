@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 
-from tricluster_cli.engine.grid.moves import sweep
+from tricluster_cli.engine.coupling import Coupling
 from tricluster_cli.engine.tree.blocks import Blocks
-from tricluster_cli.engine.tree.cells import Cells, count_cells
+from tricluster_cli.engine.tree.cells import Cells
 from tricluster_cli.engine.tree.grouping import Grouper
 from tricluster_cli.engine.tree.regrouping import Depth, regroup
 from tricluster_cli.engine.tree.slides import slide
 from tricluster_cli.engine.tree.vertices import TreeCoupling
-from tricluster_cli.model.arrays import Labels, Shape
+from tricluster_cli.model.arrays import Counts, Labels, Shape
 from tricluster_cli.model.changes import ON_TIME, Changes, Groups, no_changes
 from tricluster_cli.model.tree_counts import TreeCounts
+from tricluster_cli.search.position import TreeTerms
 from tricluster_cli.search.problem import TIME, VERTEX_AXES, Candidate
 from tricluster_cli.search.space import Leaves
 from tricluster_cli.search.tree.growing import Grower
@@ -58,8 +60,7 @@ class TreeWalker(Walker):
     @property
     def cells(self) -> Cells:
         if self._cells is None:
-            self._cells = count_cells(self.problem.edges, self.clusters, self.leaves.points, self.leaves.start)
-            self.model.work += 30_000 + 3 * self.problem.edges.distinct
+            self._cells = self.model.leaf_cells(self.leaves, self.boundaries)
         return self._cells
 
     @property
@@ -72,13 +73,31 @@ class TreeWalker(Walker):
 
     def counts(self) -> TreeCounts:
         cells, (sources, destinations) = self.cells, map(np.bincount, self.clusters)
-        return TreeCounts(cells, self.changes, (sources, destinations), self.problem.task.catch_all)
+        return TreeCounts(cells, self.changes, (sources, destinations), self.problem.goal.catch_all)
+
+    @property
+    def boundaries(self) -> Labels:
+        return self.changes.boundaries
+
+    def cost(self) -> float:
+        return math.fsum(self.blocks.costs()) + self.model.criterion()
 
     def criterion(self) -> float:
-        costs = self.blocks.costs()
-        if not self.problem.allows(self.shape, self.changes.size):
-            return math.inf
-        return self.model.criterion() + math.fsum(costs)
+        cost = self.cost()
+        return cost if self.problem.allows(self.shape, self.changes.size) else math.inf
+
+    def tree_terms(self) -> TreeTerms | None:
+        return TreeTerms(self.counts(), self.leaves.of_point) if self.changes.size else None
+
+    def take(self, axis: int, clusters: Labels, counts: Counts) -> None:
+        super().take(axis, clusters, counts)
+        self._cells = self._blocks = None
+
+    def take_time(self, other: Self, translate: Callable[[Labels], Labels], counted: bool) -> None:
+        changes = other.changes
+        opening = int(translate(np.array([changes.opening], np.int32))[0])
+        self.changes = changes._replace(threshold=translate(changes.threshold), opening=opening)
+        self._leaves, self._cells, self._blocks = None, other.cells if counted else None, None
 
     def candidate(self) -> Candidate:
         criterion, partitions = self.criterion(), (*self.clusters, self.model.partition(TIME))
@@ -120,19 +139,23 @@ class TreeWalker(Walker):
         if axis == TIME:
             self.regroup(Depth.MOVES)
             return self.slide()
-        if not 1 < self.model.shape[axis] < self.problem.sizes[axis]:
-            return False
-        coupling = TreeCoupling(self.model, axis, self.blocks, self.leaves.of_point) if self.changes.size else None
-        if moved := sweep(self.model, axis, self.rng.bit_generator.random_raw(), temperature, passes, coupling):
+        return self.sweep(axis, temperature, passes)
+
+    def sweep_here(self, axis: int, temperature: float, passes: int, coupling: Coupling | None = None) -> bool:
+        if self.changes.size:
+            coupling = TreeCoupling(self.model, axis, self.blocks, self.leaves.of_point)
+        if moved := super().sweep_here(axis, temperature, passes, coupling):
             self._cells = None
-        return bool(moved)
+        return moved
 
     def slide(self) -> bool:
-        space = self.problem.space
-        moved = slide(self.blocks, self.problem.edges, space.points, self.clusters, space.orders, self.model.stop)
-        if moved:
-            self.changes = self.changes._replace(threshold=moved[0], opening=moved[1])
-            self._leaves = self._cells = None
+        if not self.changes.size:
+            return False
+        with self.along_time() as near:
+            edges, space = near.problem.edges, near.problem.space
+            if moved := slide(near.blocks, edges, space.points, near.clusters, space.orders, self.model.stop):
+                near.changes = near.changes._replace(threshold=moved[0], opening=moved[1])
+                near._leaves = near._cells = None
         return bool(moved)
 
     def regroup(self, depth: Depth) -> None:

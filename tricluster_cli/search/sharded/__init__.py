@@ -1,0 +1,1 @@
+"""The same search, on edges that are kept in shards."""
