@@ -13,7 +13,6 @@ from tricluster_cli.engine.control import Stop
 from tricluster_cli.fitting.options import FitOptions
 from tricluster_cli.fitting.task import task_of
 from tricluster_cli.model.changes import ROOT
-from tricluster_cli.search.problem import Problem
 from tricluster_cli.search.tree.nodes import Branch, Node, folded
 from tricluster_cli.search.tree.walker import TreeWalker
 
@@ -88,7 +87,7 @@ class TreeLog:
         return EdgeLog(*edges, names(self.source), names(self.destination), times, cycle, provenance, axes)
 
     def problem(self, **options):
-        return Problem(task_of(self.edge_log(), FitOptions(adaptive=True, catch_all=self.catch_all, **options)))
+        return task_of(self.edge_log(), FitOptions(adaptive=True, catch_all=self.catch_all, **options)).problem()
 
     def random_walker(self, rng):
         """On random clusters, and a random tree of up to seven changes that need not pay."""

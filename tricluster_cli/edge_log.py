@@ -54,3 +54,39 @@ class EdgeLog:
     provenance: dict[str, Any]
     # With these, edges are distinct on them too, and sorted by (time, each of these in turn, source, destination).
     axes: tuple[FurtherAxis, ...] = ()
+
+    @property
+    def distinct_edges(self) -> int:
+        return len(self.count)
+
+    @property
+    def last_times(self) -> pl.Series:
+        return self.times
+
+    def edges_before(self, time: int) -> int:
+        return int(self.count[: self.time.searchsorted(self.time.dtype.type(time))].sum())
+
+
+@dataclass(frozen=True)
+class ShardedLog:
+    """What is known of a log whose edges are in shards, under the names that `EdgeLog` has for it.
+
+    Its time is cut into *stretches*, each of which stands where a distinct time does there.
+    """
+
+    source_ids: pl.Series
+    destination_ids: pl.Series
+    times: pl.Series  # the first of each stretch
+    last_times: pl.Series
+    cycle: Cycle | None
+    provenance: dict[str, Any]
+    stretch_edges: NDArray[np.int64]
+    distinct_edges: int
+    digest: int  # of the edges
+    axes: tuple[FurtherAxis, ...] = ()
+
+    def edges_before(self, time: int) -> int:
+        return int(self.stretch_edges[:time].sum())
+
+
+Log = EdgeLog | ShardedLog

@@ -11,3 +11,7 @@ class Interrupted(BaseException):
     def __init__(self, signal_number: int, message: str = "") -> None:
         super().__init__(message)
         self.signal_number = signal_number
+
+
+class WorkerLost(Exception):
+    """A worker of a cluster has gone, and its shards with it."""

@@ -8,7 +8,7 @@ from ..buffers cimport refill
 from ..control cimport draw, stopped
 from ..coupling cimport Coupling
 from ..criterion cimport partition_cost
-from ..edges cimport Edges, Rows, degree_of
+from ..edges cimport Edges, Rows, degree_of, holds_all
 from .model cimport PADDING, Model, quick_log, set_cell
 from .move_terms cimport affinity_with, affinity_within, joining_cost
 from .profiles cimport Profile, profile_of
@@ -152,6 +152,8 @@ cdef class Sweeper:
         cdef int32_t target
         cdef Profile profile
         self.prepare()
+        if not holds_all(self.model.edges, self.axis):
+            raise ValueError("a sweep needs the edges of every vertex")
         for _ in range(passes):
             recent, first = 0, draw(&self.random) % n
             self.model.work += 3 * n

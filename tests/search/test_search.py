@@ -10,7 +10,7 @@ from tricluster_cli import fit
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.grid import vectors
 from tricluster_cli.search.plan import Plan, Strategy
-from tricluster_cli.search.problem import Problem, Task
+from tricluster_cli.search.problem import Task
 from tricluster_cli.search.units import run_unit
 
 QUICK = {"effort": 0.1}
@@ -146,7 +146,7 @@ def test_the_trace_ends_at_the_result_and_the_hierarchy_passes_no_better_model()
 
 def test_a_unit_is_a_pure_function_that_can_be_stopped():
     log = Log.random(np.random.default_rng(0), edges=3000, vertices=12)
-    problem, stop = Problem(Task(tuple(log.columns), log.count)), Stop()
+    problem, stop = Task(tuple(log.columns), log.count).problem(), Stop()
     unit = Plan(problem, Strategy()).first_units()[0]
     first, second = (run_unit(problem, unit, stop) for _ in range(2))
     assert (first.best.criterion, first.work) == (second.best.criterion, second.work)

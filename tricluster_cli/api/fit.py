@@ -56,6 +56,8 @@ def fit(
     repeats: int = 1,
     threads: int | None = None,
     memory_limit: int | str | None = None,
+    sharded: bool = False,
+    work_dir: PathLike | None = None,
     scheduler: str | None = None,
 ) -> Result:
     """Finds the best triclustering of a file, several files or a table of polars, pandas or Arrow.
@@ -70,6 +72,7 @@ def fit(
     reading = options_among(ReadOptions, arguments)
     arguments["adaptive"] = adaptive or bool(reading.axes)
     options = options_among(FitOptions, arguments | {"init": repr(init) if isinstance(init, Result) else init})
+    options.check_beside(reading)
     earlier = init if init is None or isinstance(init, Result) else load(init)
     job = Job(reading, options, earlier, Observer(), began)
     return as_result(job.run(logs_in(log, arguments)))

@@ -36,7 +36,7 @@ def interval_starts(source: Column, destination: Column, real: Integers, undirec
     ends = [np.unique(end, return_inverse=True)[1].astype(np.int32) for end in (source, destination)]
     *columns, count = sort_and_count([np.searchsorted(times, real, "right") - 1, *ends])
     time, sources, destinations = (column.astype(np.int32) for column in columns)
-    walker = _Ticking(Problem(Task((sources, destinations, time), count.astype(np.int64))), tick)
+    walker = _Ticking(Task((sources, destinations, time), count.astype(np.int64)).problem(), tick)
     STARTS["grow all axes"](walker)
     starts: Integers = times[walker.best.partitions[TIME][1:]]
     return starts

@@ -44,6 +44,8 @@ _COUNT = click.IntRange(1)
 )
 @click.option("--threads", type=_COUNT, metavar="N", help="Default: every available core. The result is the same.")
 @click.option("--memory-limit", metavar="SIZE", help="Stay within this much memory, or stop and say so: 2GB.")
+@click.option("--sharded", is_flag=True, help="Keep the edges on disk. Default: only if they do not fit in memory.")
+@click.option("--work-dir", metavar="DIR", help="Where the shards go while the fit runs. Default: TMPDIR.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the search on the workers of this Dask scheduler.")
 @click.option(
     "--format",
@@ -81,6 +83,7 @@ def fit(
     search_options["adaptive"] |= bool(reading.axes)
     try:
         options = FitOptions(**search_options, memory_limit=None if memory_limit is None else bytes_in(memory_limit))
+        options.check_beside(reading)
     except OptionError as failure:
         raise click.UsageError(str(failure)) from None
     # Both libraries size their pools as they are imported, and nothing here uses BLAS.

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import signal
 import sys
+import time
 from dataclasses import replace
+from datetime import timedelta
 from types import FrameType
 from typing import TYPE_CHECKING, Literal, Self
 
 from tricluster_cli.commands.terminal import tell, warn
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import Log
 from tricluster_cli.errors import Interrupted, TriclusterError
 from tricluster_cli.explaining.words import quoted
 from tricluster_cli.fitting.job import Observer
@@ -22,6 +24,8 @@ from tricluster_cli.results import ResultData, write_folder
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+_SECONDS_TO_JUDGE = 1  # a stage's pace
+
 
 class Attendant(Observer):
     keeps_checkpoints = True
@@ -30,6 +34,7 @@ class Attendant(Observer):
         self._output, self._partial, self._quiet = output, partial_path(output), quiet
         self._format: Literal["parquet", "json"] = table_format
         self._signal = 0
+        self._paces: dict[str, tuple[float, float, float]] = {}  # a stage's beginning, share and expected end
         self._display = _progress_display() if sys.stderr.isatty() and not quiet else None
 
     def __enter__(self) -> Self:
@@ -39,13 +44,16 @@ class Attendant(Observer):
     def __exit__(self, *_failure: object) -> None:
         self._hide()
 
-    def reading(self, rows: int) -> None:
-        self._show("Reading", f"{rows:,} rows")
+    def reading(self, rows: int, share: float | None) -> None:
+        self._show("Reading", f"{rows:,} rows{self._time_left('reading', share, 'about')}")
+
+    def sharding(self, rows: int, share: float | None) -> None:
+        self._show("Sharding", f"{rows:,} rows{self._time_left('sharding', share, 'about')}")
 
     def choosing(self) -> None:
         self._show("Trying flags")
 
-    def read(self, log: EdgeLog) -> None:
+    def read(self, log: Log) -> None:
         self._hide()
         if not self._quiet:
             tell(describe(log))
@@ -59,8 +67,9 @@ class Attendant(Observer):
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, self._note_signal)
 
-    def searching(self, stage: str, shape: Shape, gain: float) -> None:
-        self._show(f"Searching ({stage})", f"{'×'.join(map(str, shape))}, gain {gain:,.0f} nats")
+    def searching(self, stage: str, shape: Shape, gain: float, share: float | None) -> None:
+        left = self._time_left("searching", share, "up to")
+        self._show(f"Searching ({stage})", f"{'×'.join(map(str, shape))}, gain {gain:,.0f} nats{left}")
 
     def checkpoint(self, result: ResultData) -> None:
         try:
@@ -94,6 +103,17 @@ class Attendant(Observer):
 
     def _note_signal(self, number: int, _frame: FrameType | None) -> None:
         self._signal, self.interrupted = self._signal or number, True
+
+    def _time_left(self, stage: str, share: float | None, how: str) -> str:
+        """Of this stage, at the pace that it had when its share last grew."""
+        now = time.monotonic()
+        began, latest, end = self._paces.get(stage, (now, 0, now))
+        if share and share != latest:
+            latest, end = share, began + (now - began) / share
+        self._paces[stage] = began, latest, end
+        if now - began < _SECONDS_TO_JUDGE or end < now + 1:
+            return ""
+        return f", {how} {timedelta(seconds=round(end - now))} left"
 
     def _show(self, stage: str, detail: str = "") -> None:
         if self._display:

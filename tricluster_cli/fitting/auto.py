@@ -142,7 +142,7 @@ class _Trials:
 
     def _problem(self, log: EdgeLog, options: FitOptions) -> Problem:
         self._check_time()
-        return Problem(task_of(log, options, self._chosen.reading.undirected), self._mapper)
+        return task_of(log, options, self._chosen.reading.undirected).problem(self._mapper)
 
     def _grid(self, problem: Problem, names: list[str]) -> _Trial:
         def tried(name: str) -> _Trial:

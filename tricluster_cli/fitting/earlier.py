@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import polars as pl
 
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import Log
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.fitting.earlier_tree import graft, times_compare
 from tricluster_cli.fitting.options import FitOptions, goal_in
@@ -18,7 +18,7 @@ from tricluster_cli.search.problem import Candidate, Problem
 from tricluster_cli.search.tree.walker import TreeWalker
 
 
-def candidate_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Candidate:
+def candidate_from(earlier: ResultData, log: Log, problem: Problem) -> Candidate:
     """A tree takes a grid's clusters, and a grid a tree's intervals. Outside the caps, its criterion is infinite."""
     walker = method_of(problem).walker(problem, (0,), Stop(), lambda *_: None)
     sources, source_origin = _clusters(earlier.sources, log.source_ids)
@@ -34,15 +34,14 @@ def candidate_from(earlier: ResultData, log: EdgeLog, problem: Problem) -> Candi
     return walker.candidate()._replace(criterion=walker.criterion())
 
 
-def is_a_full_start(earlier: ResultData, log: EdgeLog, options: FitOptions) -> bool:
+def is_a_full_start(earlier: ResultData, log: Log, problem: Problem, options: FitOptions) -> bool:
     """Whether the earlier search has already done the work of the other starts, for a log much like this one."""
     summary = earlier.summary
     same_goal = goal_in(summary["options"]) == goal_in(asdict(options)) and summary["options"].get("search") == "vns"
     known = [
-        ids.is_in(table["vertex"].implode()).to_numpy()[codes].mean()
-        for ids, table, codes in (
-            (log.source_ids, earlier.sources, log.source),
-            (log.destination_ids, earlier.destinations, log.destination),
+        np.average(ids.is_in(table["vertex"].implode()).to_numpy(), weights=degrees)
+        for ids, table, degrees in zip(
+            (log.source_ids, log.destination_ids), (earlier.sources, earlier.destinations), problem.degrees, strict=True
         )
     ]
     finished = summary["stopped"] == "converged" and not summary["coarsened"] and earlier.shape != (1, 1, 1)
@@ -61,7 +60,7 @@ def _clusters(vertices: pl.DataFrame, ids: pl.Series) -> tuple[Labels, Labels]:
     return numbers.astype(np.int32), origin
 
 
-def _interval_starts(earlier: ResultData, log: EdgeLog, problem: Problem) -> Labels:
+def _interval_starts(earlier: ResultData, log: Log, problem: Problem) -> Labels:
     times, intervals = log.times, earlier.intervals
     starts = np.empty(0, np.int64)
     first, end = 0, 0  # the times that the earlier model has seen

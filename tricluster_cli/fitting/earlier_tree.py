@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import polars as pl
 
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import Log
 from tricluster_cli.model.arrays import Labels
 from tricluster_cli.model.changes import ON_TIME
 from tricluster_cli.results import ResultData
@@ -14,7 +14,7 @@ from tricluster_cli.search.tree.nodes import Branch, folded, unfolded
 from tricluster_cli.search.tree.walker import TreeWalker
 
 
-def times_compare(earlier: ResultData, log: EdgeLog) -> bool:
+def times_compare(earlier: ResultData, log: Log) -> bool:
     first, second, dates = earlier.intervals["start"].dtype, log.times.dtype, (pl.Date, pl.Datetime)
     return earlier.summary["cycle"] == log.cycle and (
         first.base_type() == second.base_type()
@@ -23,7 +23,7 @@ def times_compare(earlier: ResultData, log: EdgeLog) -> bool:
     )
 
 
-def graft(walker: TreeWalker, earlier: ResultData, log: EdgeLog, origins: tuple[Labels, Labels]) -> None:
+def graft(walker: TreeWalker, earlier: ResultData, log: Log, origins: tuple[Labels, Labels]) -> None:
     """Gives the walker those of the changes that divide this log. `origins` are its clusters' earlier numbers."""
     changes, space, shape = earlier.model.changes, walker.problem.space, walker.changes.clusters
     if not changes.size or not times_compare(earlier, log):

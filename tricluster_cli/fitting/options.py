@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from tricluster_cli.reading.options import OptionError
+from tricluster_cli.reading.options import OptionError, ReadOptions
 
 SEARCHES = ("vns", "greedy")
 CAPS = ("max_source_clusters", "max_destination_clusters", "max_intervals")
@@ -37,6 +37,8 @@ class FitOptions:
     memory_limit: int | None = None  # bytes
     scheduler: str | None = None
     repeats: int = 1
+    sharded: bool = False
+    work_dir: str | None = None
 
     def __post_init__(self) -> None:
         for name in *CAPS, "max_changes", "threads", "memory_limit", "seed", "repeats":
@@ -65,6 +67,21 @@ class FitOptions:
     @property
     def caps(self) -> tuple[int | None, int | None, int | None]:
         return self.max_source_clusters, self.max_destination_clusters, self.max_intervals
+
+    def against_shards(self, reading: ReadOptions) -> str | None:
+        """The first of the flags that need the edges in memory."""
+        needs = {
+            "--auto": self.auto,
+            "--bursts": reading.bursts is not None,
+            "--category": reading.category,
+            "--measure": reading.measure,
+            "--search greedy": self.search == "greedy",
+        }
+        return next((flag for flag, is_given in needs.items() if is_given), None)
+
+    def check_beside(self, reading: ReadOptions) -> None:
+        if self.sharded and (flag := self.against_shards(reading)):
+            raise OptionError(f"{flag} needs the edges in memory, so it goes without --sharded.")
 
 
 def bytes_in(size: str) -> int:

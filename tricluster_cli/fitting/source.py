@@ -5,14 +5,16 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections.abc import Callable
 from dataclasses import asdict, replace
+from typing import Any
 
 from tricluster_cli.bursts.gap import BurstCheck, check_bursts
 from tricluster_cli.edge_log import EdgeLog
-from tricluster_cli.reading.counting.counted_rows import count_rows
+from tricluster_cli.reading.counting.counted_rows import CountedRows, Watch, count_rows
+from tricluster_cli.reading.counting.edge_counter import Overflow
 from tricluster_cli.reading.options import AUTO, MOST_AXES, SPARE_AXIS, ReadOptions, WithSpareAxis
 from tricluster_cli.reading.stream import Inputs
+from tricluster_cli.reading.times.real import RealTime
 from tricluster_cli.results.advice import joining_is_advised
 
 CHECK_SHARE = 0.25  # of the time to the deadline, that a check which only gives advice may take
@@ -31,7 +33,7 @@ def _has_room_for_spare_axis(reading: ReadOptions) -> bool:
 
 
 class LogSource:
-    """`watch` is as for `read_log`, and `deadline` is in `time.monotonic`.
+    """`deadline` is in `time.monotonic`. A source that `has_overflowed` has its rows there, and gives no log.
 
     A source that is `undecided` keeps the real time of every row, and with `--cycle day` its weekday, so that it can
     give the log under other options too.
@@ -41,29 +43,37 @@ class LogSource:
         self,
         inputs: Inputs,
         reading: ReadOptions,
-        watch: Callable[[int, int], None],
+        watch: Watch,
         deadline: float = math.inf,
         undecided: bool = False,
+        overflow: Overflow | None = None,
+        checked: bool = True,
     ) -> None:
         self.reading = reading
-        sampled = reading.weight is None and reading.bursts in (None, AUTO)
+        sampled = checked and reading.weight is None and reading.bursts in (None, AUTO)
         joinable = reading.bursts is not None or (undecided and sampled)
         self._has_spare_axis = undecided and reading.cycle == "day" and _has_room_for_spare_axis(reading)
         if self._has_spare_axis:
             reading = WithSpareAxis(**asdict(with_spare_axis(reading)))
-        self._rows = count_rows(inputs, reading, watch, sampled=sampled, joinable=joinable)
+        self.counted = count_rows(inputs, reading, watch, sampled=sampled, joinable=joinable, overflow=overflow)
+        self.has_overflowed = overflow is not None and not overflow.room
+        counter, stream, reader_tick = self.counted
+        if not self.has_overflowed:
+            self._rows = CountedRows(*self.counted)
         self._check: BurstCheck | None = None
-        if self._rows.sample:
+        if counter.sampler and stream.rows_used:
             now = time.monotonic()
             end = math.inf if joinable else now + CHECK_SHARE * (deadline - now)
 
             def tick() -> None:
                 if time.monotonic() > end:
                     raise _OutOfTime
-                self._rows.tick()
+                reader_tick()
 
             with contextlib.suppress(_OutOfTime):
-                self._check = check_bursts(self._rows.sample, self._rows.scale, reading.undirected, tick)
+                self._check = check_bursts(
+                    counter.sampler.sample(), RealTime.of(stream.times.form), reading.undirected, tick
+                )
 
     @property
     def advises_joining(self) -> bool:
@@ -84,4 +94,11 @@ class LogSource:
         found = self._check if reading.bursts == AUTO else None
         without = SPARE_AXIS if self._has_spare_axis and reading.axes == self.reading.axes else None
         log = self._rows.edge_log(found.gap if found else self._rows.named_gap, keep, without)
-        return replace(log, provenance=log.provenance | {"burst_check": self._check and self._check._asdict()})
+        return replace(log, provenance=log.provenance | self._checked())
+
+    def provenance(self) -> dict[str, Any]:
+        """What a log that has overflowed adds to that of its stream."""
+        return {"bursts": None} | self._checked()
+
+    def _checked(self) -> dict[str, Any]:
+        return {"burst_check": self._check and self._check._asdict()}

@@ -26,9 +26,14 @@ def read_log(inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], N
     to stop the read. Its second number is an upper bound: recent rows are not yet merged with their equals.
     The gap of `--bursts auto` takes a fit to choose, so that is for `fitting.source.LogSource`.
     """
-    from tricluster_cli.reading.counting.counted_rows import count_rows
+    from tricluster_cli.reading.counting.counted_rows import CountedRows, count_rows
 
     if options.bursts == AUTO:
         raise ValueError("read_log needs the gap itself")
-    rows = count_rows(inputs, options, watch or (lambda *_: None), sampled=False, joinable=options.bursts is not None)
+
+    def tell(rows: int, held: int, _share: float | None) -> None:
+        if watch:
+            watch(rows, held)
+
+    rows = CountedRows(*count_rows(inputs, options, tell, sampled=False, joinable=options.bursts is not None))
     return rows.edge_log(rows.named_gap)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tricluster_cli.edge_log import EdgeLog
+    from tricluster_cli.edge_log import Log
 
 _FORMATS = {
     "csv": "text",
@@ -36,11 +36,11 @@ _REASONS = {
 }
 
 
-def describe(log: EdgeLog) -> str:
+def describe(log: Log) -> str:
     return reading_in_words(log.provenance)
 
 
-def warning(log: EdgeLog) -> str | None:
+def warning(log: Log) -> str | None:
     return warning_in_words(log.provenance)
 
 

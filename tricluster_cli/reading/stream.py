@@ -44,24 +44,33 @@ def open_log(
     twice: bool = False,
 ) -> Iterator[LogStream]:
     """`earlier` is what was detected in a model's log. `twice` keeps a copy of pipes, however long they are."""
-    times = TimeReader(options, (earlier or {}).get("time", {}))
+    times, names = TimeReader(options, (earlier or {}).get("time", {})), names_of(inputs)
     with ExitStack() as cleanup:
         if isinstance(inputs, pl.DataFrame | pl.LazyFrame):
-            names = []
             tables: list[Table] = [FrameTable(inputs)] if inputs.collect_schema() else []
         else:
-            paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-            names = [os.fsencode(path).decode(errors="backslashreplace") for path in paths]
-            sources, tables = find_inputs(paths, tick, cleanup, twice), []
+            sources, tables = find_inputs(paths_in(inputs), tick, cleanup, twice), []
             cleanup.enter_context(hinting(sources, tables))
             for source in sources:
                 opener = partial(open_table, source, tick=tick)
-                tables += filter(None, [open_as_usual(opener, options, earlier or {})])
+                if table := open_as_usual(opener, options, earlier or {}):
+                    table.input = source
+                    tables.append(table)
         if not tables:
             raise TriclusterError(f"{_title(names)}: there are no rows.")
         confirm_shared_headers(tables)
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
         yield LogStream(names, list(zip(tables, choices, strict=True)), times, (earlier or {}).get("axes", []), tick)
+
+
+def paths_in(inputs: Inputs) -> Sequence[str | os.PathLike[str]]:
+    if isinstance(inputs, pl.DataFrame | pl.LazyFrame):
+        return []
+    return [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+
+
+def names_of(inputs: Inputs) -> list[str]:
+    return [os.fsencode(path).decode(errors="backslashreplace") for path in paths_in(inputs)]
 
 
 def _title(names: list[str]) -> str:
@@ -82,10 +91,12 @@ class LogStream:
         wanted, self._axis_columns = choose_further(tables, self.options, earlier_axes)
         self.axes = list(axis_readers(wanted, self.options, times, earlier_axes))
         self.title = _title(names)
+        sizes = [table.input.size if table.input else None for table, _ in tables]
+        self._bytes_before = None if None in sizes else [0, *itertools.accumulate(size or 0 for size in sizes)]
         self._start_pass()
 
     def _start_pass(self) -> None:
-        self._tally = Tally()
+        self._tally, self._at = Tally(), 0
         self.times.start_pass()
         for axis in self.axes:
             axis.start_pass()
@@ -93,6 +104,14 @@ class LogStream:
     @property
     def rows_read(self) -> int:
         return self._tally.rows_read
+
+    @property
+    def share_read(self) -> float | None:
+        """By the bytes of the files. None for a pipe, an archive or a frame."""
+        source = self.tables[self._at][0].input
+        if not self._bytes_before or not source:
+            return None
+        return (self._bytes_before[self._at] + source.position()) / max(self._bytes_before[-1], 1)
 
     @property
     def rows_used(self) -> int:
@@ -124,7 +143,7 @@ class LogStream:
         """One pass. After `settle`, no row can correct a guess any more."""
         self._start_pass()
         for number, (table, choice) in enumerate(self.tables):
-            names = all_names(table)
+            self._at, names = number, all_names(table)
             self.times.start_file(number, [unit_of(names[at]) for at in choice.columns["time"]], len(self.tables) == 1)
             axes = list(zip(self.axes, self._axis_columns[number], strict=True))
             for axis, columns in axes:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
+from tricluster_cli.reading.bytes.inputs import Input
 
 Mask = NDArray[np.bool_]
 Integers = NDArray[np.int64]
@@ -39,6 +40,7 @@ class Table:
     """One input. `names` is empty if it holds nothing at all."""
 
     row_word = "line"
+    input: Input | None = None  # once the stream has it
 
     def __init__(self, name: str, partition: dict[str, str | None]) -> None:
         self.name = name

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import Log, ShardedLog
 from tricluster_cli.model import Tree
 from tricluster_cli.model.arrays import totals
 from tricluster_cli.publishing.ownership import PROGRAM
@@ -21,12 +21,13 @@ from tricluster_cli.results.limits import limits_met
 from tricluster_cli.results.lineage import with_previous_cluster
 from tricluster_cli.results.stability import stability
 from tricluster_cli.results.time_coding import describe_times, encode_times
+from tricluster_cli.search.problem import most_cells
 from tricluster_cli.search.solution import Solution
 from tricluster_cli.version import VERSION
 
 
 def build_result(
-    log: EdgeLog, solution: Solution, options: dict[str, Any], previous: ResultData | None = None
+    log: Log, solution: Solution, options: dict[str, Any], previous: ResultData | None = None
 ) -> ResultData:
     """`options` is stored in the summary. `previous`, the model that the search began from, adds `previous_cluster`."""
     model, grid, adaptive = solution.model, solution.model.grid, isinstance(solution.model, Tree)
@@ -44,6 +45,7 @@ def build_result(
                 tables[name].join(earlier, on="vertex", how="left", maintain_order="left")
             )
 
+    sharded = isinstance(log, ShardedLog)
     null = float(model.null_criterion())
     criterion = float(model.criterion()) if len(solution.merges.axis) else null
     summary = {
@@ -51,7 +53,7 @@ def build_result(
         "version": VERSION,
         "format_version": schema.TREE_VERSION if adaptive else schema.GRID_VERSION,
         "edges": int(grid.counts.sum()),
-        "distinct_edges": len(log.count),
+        "distinct_edges": log.distinct_edges,
         "sources": len(log.source_ids),
         "destinations": len(log.destination_ids),
         # `assemble` fills these in; they stand here to be near the top of the file.
@@ -59,9 +61,11 @@ def build_result(
         "null_criterion": null,
         "best_criterion": criterion,
         "stopped": solution.stopped,
-        "limits_met": limits_met(model, len(log.count)),
+        "limits_met": limits_met(model, most_cells(log.distinct_edges, sharded)),
         "searches": 1 + len(solution.rivals),
         "adaptive": adaptive,
+        "sharded": sharded,
+        **({} if not sharded or log.times.equals(log.last_times) else {"time_stretches": len(log.times)}),
         **({"axes": _axes(log)} if adaptive else {"probe": _probe(log, solution)}),
         "one_partition": grid.one_partition,
         "catch_all": grid.catch_all,
@@ -79,27 +83,27 @@ def build_result(
     return result
 
 
-def _intervals(log: EdgeLog, solution: Solution) -> pl.DataFrame:
+def _intervals(log: Log, solution: Solution) -> pl.DataFrame:
     labels = solution.intervals
     starts = np.flatnonzero(labels[1:] != labels[:-1]) + 1
     if labels[0] == 0:  # otherwise the last interval wraps, and the times open with its tail
         starts = np.concatenate([[0], starts])
     ends = (np.roll(starts, -1) - 1) % len(labels)
     edges = totals(solution.model.grid.cells[:, 2], solution.model.grid.counts)
-    wrapped_edges = log.count[: np.searchsorted(log.time, np.int32(starts[0]))].sum()
+    wrapped_edges = log.edges_before(starts[0])
     return schema.table(
         "intervals",
         {
             "interval": np.arange(len(edges)),
             "start": log.times.gather(starts),
-            "end": log.times.gather(ends),
+            "end": log.last_times.gather(ends),
             "first_rank": wrapped_edges + np.cumsum(edges) - edges,
             "edges": edges,
         },
     )
 
 
-def _axes(log: EdgeLog) -> list[dict[str, Any]]:
+def _axes(log: Log) -> list[dict[str, Any]]:
     further = [
         {"name": axis.name, "kind": "measure", "unit": axis.unit, "zone": axis.zone}
         if axis.unit
@@ -109,7 +113,7 @@ def _axes(log: EdgeLog) -> list[dict[str, Any]]:
     return [{"name": "time", "kind": "time"}, *further]
 
 
-def _probe(log: EdgeLog, solution: Solution) -> dict[str, Any] | None:
+def _probe(log: Log, solution: Solution) -> dict[str, Any] | None:
     if solution.probe is None or solution.probe.change is None:
         return solution.probe and solution.probe._asdict()
     change, numbers = solution.probe.change, cluster_numbers(solution.model, solution.merges)
@@ -118,8 +122,9 @@ def _probe(log: EdgeLog, solution: Solution) -> dict[str, Any] | None:
         | {name: shift[axis] and numbers[axis][shift[axis]].tolist() for axis, name in enumerate(shift._fields[:2])}
         for shift in change.shifts
     ]
-    times = encode_times(log.times.gather([change.start, change.time - 1, change.time, change.end]))
-    words = dict(zip(("start", "first_end", "time", "end"), times, strict=True), shifts=shifts)
+    firsts, lasts = log.times.gather([change.start, change.time]), log.last_times.gather([change.time - 1, change.end])
+    times = encode_times(pl.concat([firsts, lasts]))
+    words = dict(zip(("start", "time", "first_end", "end"), times, strict=True), shifts=shifts)
     return {"intervals": solution.probe.intervals, "change": change._asdict() | words}
 
 

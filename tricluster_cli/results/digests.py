@@ -11,14 +11,18 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.edge_log import EdgeLog
+from tricluster_cli.edge_log import Log, ShardedLog
 
 
-def log_digest(log: EdgeLog) -> str:
-    """Equal for two logs exactly when their edges, ids, times and cycle are."""
-    digest = hashlib.sha256(f"{log.cycle} {len(log.count)} {len(log.source_ids)} {len(log.destination_ids)}".encode())
-    for array in log.source, log.destination, log.time, log.count:
-        digest.update(_bytes(array))
+def log_digest(log: Log) -> str:
+    """Equal for two logs exactly when their edges, ids, times and cycle are, and both are sharded or neither is."""
+    sizes = f"{log.cycle} {log.distinct_edges} {len(log.source_ids)} {len(log.destination_ids)}"
+    digest = hashlib.sha256(sizes.encode())
+    if isinstance(log, ShardedLog):
+        digest.update(str(log.digest).encode())
+    else:
+        for array in log.source, log.destination, log.time, log.count:
+            digest.update(_bytes(array))
     for series in log.source_ids, log.destination_ids, _in_coarsest_unit(log.times):
         for piece in _pieces(series):
             digest.update(piece)

@@ -89,6 +89,13 @@ class Search:
         rivals = [(other.partitions[0], other.partitions[1]) for other in others]
         return Solution(*finished, tuple(trace), stopped, probed, rivals)
 
+    def share_done(self) -> float | None:
+        """Of the most work that the search may take, which is known once its first start has ended."""
+        budget = self.plan.budget
+        if not budget.start_work:
+            return None
+        return (len(self._converged) + min(budget.work / budget.most_work, 1)) / self._strategy.repeats
+
     def finishing_seconds(self, candidate: Candidate) -> float:
         """How long it would take from this model to a written result, at the pace that this machine has shown."""
         billions = (self._earlier_work + self.plan.budget.work) / BILLION

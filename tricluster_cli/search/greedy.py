@@ -48,7 +48,9 @@ def _group_vertices(walker: Walker) -> None:
 
 
 def _grid_of_single_times(problem: Problem, sources: Labels, destinations: Labels) -> Grid:
-    cells, counts = tally_rows([problem.edges], TIME, (sources, destinations), np.arange(problem.sizes[TIME], dtype=np.int32))
+    cells, counts = tally_rows(
+        [problem.edges], TIME, (sources, destinations), np.arange(problem.sizes[TIME], dtype=np.int32)
+    )
     return problem.grid_of(cells, counts, (sources, destinations))
 
 

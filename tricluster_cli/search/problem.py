@@ -70,7 +70,9 @@ class Task(NamedTuple):
 
     def problem(self, mapper: Mapper = map) -> Problem:
         goal = self.goal
-        return Problem(goal, arranged(self.columns, self.counts, goal.kinds, mapper, goal.axes.cost if goal.axes else 0))
+        return Problem(
+            goal, arranged(self.columns, self.counts, goal.kinds, mapper, goal.axes.cost if goal.axes else 0)
+        )
 
 
 class Problem:

@@ -34,6 +34,17 @@ def find_inputs(paths: Iterable[str | os.PathLike[str]], tick: Tick, cleanup: Ex
     return [log for source, inner in sources for log in unpacked(source, inner, tick)]
 
 
+def files_at(path: str | os.PathLike[str]) -> list[Path]:
+    """The plain files that a path stands for, for others to read."""
+    with ExitStack() as cleanup:
+
+        def refuse(name: str, _descriptor: int) -> Pipe:
+            raise TriclusterError(f"{name} is a pipe, which no other process can read.")
+
+        found = _inputs_at(os.fspath(path), refuse, Copies(lambda: None, cleanup), cleanup)
+    return [source.path.joinpath(*inner) for source, inner in found if isinstance(source, File)]
+
+
 def _inputs_at(
     name: str, pipe: Callable[[str, int], Pipe], copies: Copies, cleanup: ExitStack
 ) -> list[tuple[Input, tuple[str, ...]]]:

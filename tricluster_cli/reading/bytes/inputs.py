@@ -11,7 +11,7 @@ import os
 import select
 import tempfile
 from collections.abc import Hashable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import unquote
@@ -28,6 +28,7 @@ _COPY_IN_MEMORY_BYTES = 8 << 20
 class Input:
     can_seek = False
     archive: str | None = None  # the kind that it lies in
+    size: int | None = None  # in bytes, where `position` is known too
     one_of_several = False  # members or sheets, where the user named only what holds them
 
     def __init__(self, name: str, identity: Hashable, copies: Copies) -> None:
@@ -43,16 +44,28 @@ class Input:
         """From the first byte, each time."""
         raise NotImplementedError
 
+    def position(self) -> int:
+        """About how far the latest reading has come."""
+        return 0
+
 
 class File(Input):
     can_seek = True
 
     def __init__(self, path: Path, copies: Copies) -> None:
-        super().__init__(os.fsencode(path).decode(errors="backslashreplace"), _identity(path.stat()), copies)
-        self.path = path
+        status = path.stat()
+        super().__init__(os.fsencode(path).decode(errors="backslashreplace"), _identity(status), copies)
+        self.path, self.size = path, status.st_size
+        self._latest: BinaryIO | None = None
 
     def open(self) -> BinaryIO:
-        return self.path.open("rb")
+        self._latest = self.path.open("rb")
+        return self._latest
+
+    def position(self) -> int:
+        with suppress(OSError, ValueError):
+            return os.lseek(self._latest.fileno(), 0, os.SEEK_CUR) if self._latest else 0
+        return self.size or 0
 
 
 class Copy(Input):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -22,6 +22,7 @@ from tricluster_cli.reading.counting.edge_counter import (
     REAL,
     TIME,
     EdgeCounter,
+    Overflow,
     Table,
     axis_column,
     distinct,
@@ -29,6 +30,7 @@ from tricluster_cli.reading.counting.edge_counter import (
 )
 from tricluster_cli.reading.counting.id_doubts import doubts_about_ids, doubts_about_values
 from tricluster_cli.reading.counting.joining import first_rows
+from tricluster_cli.reading.counting.vocabulary import ranked
 from tricluster_cli.reading.description import left_out_in_words
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs, LogStream, open_log
@@ -36,32 +38,49 @@ from tricluster_cli.reading.times.numbers import float_keys
 from tricluster_cli.reading.times.real import Gap, RealTime
 
 _WEEKDAY_NAMES = ("weekday", "dayofweek", "dow", "wday", "dayname")
+# Is told the rows read, the most distinct edges in memory, and if it is known the share of the log that is read.
+Watch = Callable[[int, int, float | None], None]
+
+
+class Counted(NamedTuple):
+    counter: EdgeCounter
+    stream: LogStream
+    tick: Tick
 
 
 def count_rows(
-    inputs: Inputs, options: ReadOptions, watch: Callable[[int, int], None], *, sampled: bool, joinable: bool
-) -> CountedRows:
+    inputs: Inputs,
+    options: ReadOptions,
+    watch: Watch,
+    *,
+    sampled: bool,
+    joinable: bool,
+    overflow: Overflow | None = None,
+) -> Counted:
     """`sampled` also draws a sample of the routes. `joinable` keeps the real time of every row."""
     options.check_complete()
     stream: LogStream | None = None
     counter: EdgeCounter | None = None
 
     def tick() -> None:
-        watch(stream.rows_read if stream else 0, counter.held if counter else 0)
+        watch(stream.rows_read if stream else 0, counter.held if counter else 0, stream.share_read if stream else None)
 
     def count(batches: Iterator[Batch]) -> EdgeCounter:
         nonlocal counter
         counter = EdgeCounter(tick, sampled=sampled, keeps_real=joinable and opened.times.axis.folds)
+        if overflow:
+            counter.overflow_into(overflow, lambda: opened.share_read)
         counter.add_all(batches)
         return counter
 
     with open_log(inputs, options, tick) as opened:
         stream = opened
-        counter = stream.settle(count)
-    if not counter.held:
-        reasons = left_out_in_words(stream.provenance())
-        raise TriclusterError(f"{stream.title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
-    return CountedRows(counter, stream, tick)
+        return Counted(stream.settle(count), stream, tick)
+
+
+def no_rows(title: str, provenance: dict[str, Any]) -> TriclusterError:
+    reasons = left_out_in_words(provenance)
+    return TriclusterError(f"{title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
 
 
 def joined_batches(stream: LogStream, batches: Iterator[Batch]) -> Iterator[Batch]:
@@ -82,29 +101,22 @@ class CountedRows:
     """Each row is here once, also with --undirected. Its vertices are ranks among the sorted ids."""
 
     def __init__(self, counter: EdgeCounter, stream: LogStream, tick: Tick) -> None:
+        if not counter.held:
+            raise no_rows(stream.title, stream.provenance())
         self._stream, self.tick, self._undirected = stream, tick, stream.options.undirected
         self.scale = RealTime.of(stream.times.form)
         self._axes = {axis_column(number): axis for number, axis in enumerate(stream.axes)}
         self.days = days_covered(stream.rows_by_day)
         self.named_gap = stream.burst_gap()
-        self.sample = counter.sampler and counter.sampler.sample()
         self._table = table = counter.take()
-        ids = [vocabulary.ids for vocabulary in counter.vocabularies]
-        if self._undirected:
-            self.ids = [pl.concat(ids).unique().sort().rechunk()] * 2
-            ranks = [self.ids[0].search_sorted(names).to_numpy() for names in ids]
-        else:
-            orders = [names.arg_sort() for names in ids]
-            self.ids = [names.gather(order).rechunk() for names, order in zip(ids, orders, strict=True)]
-            ranks = [order.arg_sort().to_numpy() for order in orders]
+        self.ids, ranks = ranked(counter.vocabularies, self._undirected)
         for end, own in zip(ENDS, ranks, strict=True):
-            table[end] = own.astype(np.int32)[table[end]]
+            table[end] = own[table[end]]
             tick()
         self._categories = {}
         for name, vocabulary in counter.categories.items():
-            order = vocabulary.ids.arg_sort()
-            self._categories[name] = vocabulary.ids.gather(order).rechunk()
-            table[name] = order.arg_sort().to_numpy().astype(np.int32)[table[name]]
+            (self._categories[name],), (places,) = ranked([vocabulary], shared=False)
+            table[name] = places[table[name]]
         self._rows = int(table[COUNT].sum()) if COUNT in table else len(table[TIME])
 
     def _checks(self, name: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 import polars as pl
@@ -31,6 +31,17 @@ def axis_column(number: int) -> str:
     return f"axis {number}"
 
 
+class Overflow(Protocol):
+    """Where a counter puts its edges once there are more distinct ones than `room`."""
+
+    room: int
+
+    def clear(self) -> None: ...
+
+    def take(self, table: Table, share_read: float | None) -> None:
+        """From then on, there is no `room`."""
+
+
 class EdgeCounter:
     """If it `keeps_real`, rows are equal only at the same real time."""
 
@@ -42,6 +53,11 @@ class EdgeCounter:
         self._tick, self._keeps_real = tick, keeps_real
         self._merge_at = FIRST_MERGE_ROWS
         self._pieces: dict[str, list[Column]] = {}
+        self._overflow: Overflow | None = None
+
+    def overflow_into(self, overflow: Overflow, share_read: Callable[[], float | None]) -> None:
+        self._overflow, self._share_read = overflow, share_read
+        overflow.clear()
 
     def add_all(self, batches: Iterator[Batch]) -> None:
         """While one batch is read, the ids of the one before are numbered."""
@@ -53,6 +69,8 @@ class EdgeCounter:
                 before = batch, pool.map(self._numbered, (0, 1), (batch.source, batch.destination))
             if before:
                 self._add(before[0], *before[1])
+        if self._overflow and self.held > self._overflow.room:
+            self._make_room()
 
     def _numbered(self, side: int, ids: pl.Series) -> Numbered:
         codes = self.vocabularies[side].codes(ids)
@@ -69,10 +87,19 @@ class EdgeCounter:
         self._append({TIME: batch.time, **real, **axes, ENDS[0]: source[0], ENDS[1]: destination[0], COUNT: counts})
         self.held += len(batch.time)
         if self.held >= self._merge_at:
-            if self._distinct_share() < 0.7 or self.held > limits.DISTINCT_EDGES:
-                self._append(merged := distinct(self.take(), self._tick))
-                self.held = len(merged[TIME])
-            self._merge_at = min(max(FIRST_MERGE_ROWS, 2 * self.held), 2 * limits.DISTINCT_EDGES)
+            self._make_room()
+
+    def _make_room(self) -> None:
+        """Whether a log overflows depends on its distinct edges alone, so they are counted before it does."""
+        room = self._overflow.room if self._overflow else limits.DISTINCT_EDGES
+        if 0 < room < self.held or self._distinct_share() < 0.7:
+            self._append(merged := distinct(self.take(), self._tick))
+            self.held = len(merged.pop(TIME))
+            del merged
+        if self._overflow and self.held > room:
+            self._overflow.take(self.take(), self._share_read())
+            self.held = 0
+        self._merge_at = max(FIRST_MERGE_ROWS, min(2 * self.held, room + room // 4))
 
     def _keys(self, number: int, values: pl.Series) -> Column:
         """A category's codes, or keys that sort as a measure does."""

@@ -100,10 +100,10 @@ def _stable_hashes(ids: pl.Series) -> Hashes:
     placed = np.arange(len(text)) - np.repeat(starts, lengths)
     placed <<= 8
     placed |= text
-    return _mixed(np.add.reduceat(_mixed(placed.view(np.uint64)), starts)).view(np.int64) | 1
+    return mixed(np.add.reduceat(mixed(placed.view(np.uint64)), starts)).view(np.int64) | 1
 
 
-def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+def mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """The step of SplitMix64, in place."""
     values += np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):

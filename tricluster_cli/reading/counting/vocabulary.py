@@ -6,6 +6,8 @@ for every batch.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -83,3 +85,14 @@ class Vocabulary:
             self._slots[slots[free]] = waiting[free]
             displaced = self._slots[slots] != waiting
             waiting, slots = waiting[displaced], (slots[displaced] + 1) & (2 * capacity - 1)
+
+
+def ranked(vocabularies: Sequence[Vocabulary], shared: bool) -> tuple[list[pl.Series], list[Codes]]:
+    """For each, its ids in order and the place of each code among them. If `shared`, all have the ids of all."""
+    ids = [vocabulary.ids for vocabulary in vocabularies]
+    if shared:
+        everyone = pl.concat(ids).unique().sort().rechunk()
+        return [everyone] * len(ids), [everyone.search_sorted(own).to_numpy().astype(np.int32) for own in ids]
+    orders = [own.arg_sort() for own in ids]
+    ordered = [own.gather(order).rechunk() for own, order in zip(ids, orders, strict=True)]
+    return ordered, [order.arg_sort().to_numpy().astype(np.int32) for order in orders]

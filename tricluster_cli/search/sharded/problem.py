@@ -63,7 +63,7 @@ class ShardedPosition(Position):
 
     def recount(self) -> None:
         boundaries = self.partition(TIME)
-        served = (axis for axis, gathered in self._gathered.items() if gathered.serves(self, boundaries))
+        served = (axis for axis in sorted(self._gathered) if self._gathered[axis].serves(self, boundaries))
         self.hold(self._gather(next(served, TIME), boundaries))
         super().recount()
 
@@ -72,7 +72,9 @@ class ShardedPosition(Position):
         counts = min(self.edges.distinct, np.minimum(problem.degrees[axis], contexts).sum())
         if counts > max(FEW_COUNTS, VERTICES_PER_CLUSTER * self.shape[axis] * contexts):
             return False
-        self.hold(self._gather(axis, boundaries))
+        edges = self._gather(axis, boundaries)
+        self.counts()  # now, since it may hold another axis for that
+        self.hold(edges)
         return True
 
     def leaf_cells(self, leaves: Leaves, boundaries: Labels) -> Cells:
@@ -82,7 +84,10 @@ class ShardedPosition(Position):
         self._drop_gathered()
         problem, clusters, times = self._problem, self._clusters(), self._times_to_try(boundaries, rng)
         parts, counts = self._tally(TIME, clusters, times)
-        degrees = [*map(totals, clusters, problem.degrees), np.diff(problem.edges_before[times], append=self.edges.total)]
+        degrees = [
+            *map(totals, clusters, problem.degrees),
+            np.diff(problem.edges_before[times], append=self.edges.total),
+        ]
         by_time = listing([parts[:, TIME], parts[:, 0], parts[:, 1]], counts, 0, len(times))
         edges = Edges(degrees, problem.goal.kinds, len(counts)).holding({TIME: by_time})
         goal = replace(problem.goal, axes=problem.goal.axes and Axes.of_time(len(times)))
