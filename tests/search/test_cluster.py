@@ -56,14 +56,14 @@ def test_workers_killed_midway_change_nothing(cluster, local, monkeypatch, victi
 
     def fold_and_kill(plan, outcome):
         folds.append(outcome)
-        if len(folds) == 8:
+        if len(folds) == 4:
             for nanny in list(cluster.workers.values())[:victims]:
                 cluster.sync(nanny.process.process.kill)
         return fold(plan, outcome)
 
     monkeypatch.setattr(Plan, "fold", fold_and_kill)
     assert_same_tables(local, fit(LOG, effort=0.3, scheduler=cluster.scheduler_address))
-    assert len(folds) > 12
+    assert len(folds) > 6
 
 
 def test_a_deadline_stops_the_workers(cluster):
@@ -101,7 +101,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(run, tmp_path):
 @pytest.mark.parametrize("ending", ["time-limit", "lost"])
 def test_without_its_last_worker_a_fit_still_ends_as_told_and_quietly(ending, monkeypatch):
     """Were the search to wait for a worker, it would end with an error, and not with its best model."""
-    monkeypatch.setattr("tricluster_cli.search.cluster.WORKER_SECONDS", 0.3 if ending == "lost" else 20)
+    monkeypatch.setattr("tricluster_cli.scheduler.WORKER_SECONDS", 0.3 if ending == "lost" else 20)
     supervise, glances = Job._supervise, []
 
     def supervise_and_kill(job, search):

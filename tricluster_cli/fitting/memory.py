@@ -20,7 +20,7 @@ _BY_OPTION = "--memory-limit is"
 
 
 class MemoryGuard:
-    def __init__(self, options: FitOptions, counts_whole_process: bool, against_shards: str | None) -> None:
+    def __init__(self, options: FitOptions, counts_whole_process: bool, against_shards: str | None = None) -> None:
         """In a notebook, what the process held before the fit is not the fit's."""
         self._against_shards = against_shards
         caps = {
