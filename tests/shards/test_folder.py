@@ -76,6 +76,7 @@ def test_a_failed_write_is_one_error_and_the_earlier_result_stays(work, run):
 def test_a_full_or_missing_folder_is_refused_before_the_log_is_read(work, monkeypatch):
     with pytest.raises(TriclusterError, match=r"cannot be kept in .*nowhere.*--work-dir"):
         fit(work / "missing.csv", sharded=True, work_dir=work / "nowhere")
-    monkeypatch.setattr(shutil, "disk_usage", lambda _, usual=shutil.disk_usage(work): usual._replace(free=10**6))
+    nearly_full = shutil.disk_usage(work)._replace(free=10**6)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
     with pytest.raises(TriclusterError, match=r"has 1 MB free"):
         fit(work / "missing.csv", sharded=True, work_dir=work)
