@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import suppress
 
+import polars as pl
 import pytest
 
 from tests.conftest import CHECKOUT
@@ -156,3 +157,11 @@ starts.STARTS["grow all axes"] = start
     assert (process.returncode, message.count("\n")) == (1, 1)
     assert message.startswith("Error: out of memory")
     assert load(tmp_path / "out").shape == (3, 3, 2)
+
+
+def test_a_quiet_fit_of_parquet_imports_only_what_it_uses(tmp_path):
+    pl.DataFrame({"source": ["a", "b"], "destination": ["b", "a"], "time": [1, 2]}).write_parquet(tmp_path / "log.pq")
+    unused = {"pandas", "pyarrow.compute", "pyarrow.fs", "rich", "tricluster_cli.explaining.summary"}
+    check = f"import atexit, sys; atexit.register(lambda: print({unused} & set(sys.modules)))"
+    process = patched(check, "fit", tmp_path / "log.pq", "--quiet", "-o", tmp_path / "out", stdout=subprocess.PIPE)
+    assert (process.communicate()[0], process.returncode) == ("set()\n", 0)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import click
@@ -89,11 +92,12 @@ def fit(
     # Both libraries size their pools as they are imported, and nothing here uses BLAS.
     os.environ.setdefault("POLARS_MAX_THREADS", str(min(options.threads or machine.cores(), machine.cores())))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what reading has freed
 
-    from tricluster_cli.api.result import load
-    from tricluster_cli.commands.fit_progress import Attendant
-    from tricluster_cli.explaining.summary import summary_lines
-    from tricluster_cli.fitting.job import Job
+    with _spared_from_collection():
+        from tricluster_cli.api.result import load
+        from tricluster_cli.commands.fit_progress import Attendant
+        from tricluster_cli.fitting.job import Job
 
     command_inputs().check_folder(output)
     with claim_folder(output, table_format, version=1 + (options.adaptive or options.auto)):
@@ -104,5 +108,18 @@ def fit(
     if as_json:
         click.echo(json.dumps(result.summary, indent=2))
     elif not quiet:
+        from tricluster_cli.explaining.summary import summary_lines
+
         for line in summary_lines(result, output, width_of(sys.stderr)):
             tell(line)
+
+
+@contextmanager
+def _spared_from_collection() -> Iterator[None]:
+    """Modules live to the end. Searching them for garbage, as they load and at exit, would slow a small fit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

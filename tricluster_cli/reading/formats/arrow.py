@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import polars as pl
 import pyarrow as pa
-import pyarrow.parquet as pq
+from pyarrow._parquet import ParquetReader  # pyarrow.parquet would load the libraries of every cloud's file system
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.bytes.compression import seekable
@@ -92,7 +92,8 @@ class ParquetTable(_ArrowBacked):
         parquet = _parquet(file, read_dictionary=_repetitive_texts(_parquet(file)))
         names = [self.names[position] for position in positions]
         by_name = len(set(self.names)) == len(self.names)
-        batches = parquet.iter_batches(frames.BATCH_ROWS, columns=names if by_name else None, use_threads=False)
+        leaves = [leaf for leaf, path in enumerate(parquet.column_paths) if path[0] in names] if by_name else None
+        batches = parquet.iter_batches(frames.BATCH_ROWS, range(parquet.num_row_groups), leaves, use_threads=False)
         rows = 0
         with ThreadPoolExecutor(1) as pool:  # decodes one batch while the caller works on the one before
             coming = pool.submit(next, batches, None)
@@ -144,8 +145,9 @@ def parquet_table(source: Input, compression: str | None) -> Table:
 
 
 def _parquet(file: BinaryIO, **options: Any) -> Any:
+    reader = ParquetReader()
     # In nanoseconds, Spark's far dates would wrap. With a buffer, a huge row group is not read whole.
-    return pq.ParquetFile(
+    reader.open(
         file,
         coerce_int96_timestamp_unit="us",
         buffer_size=1 << 20,
@@ -153,6 +155,7 @@ def _parquet(file: BinaryIO, **options: Any) -> Any:
         page_checksum_verification=True,
         **options,
     )
+    return reader
 
 
 def _repetitive_texts(parquet: Any) -> list[str]:
