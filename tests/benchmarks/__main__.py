@@ -9,7 +9,7 @@ import os
 import shutil
 import sys
 
-from tests.benchmarks import advice, baseline, grid, harness, khiops, planted, real, tree
+from tests.benchmarks import advice, baseline, grid, harness, khiops, planted, real, shards, tree
 
 PARTS = {
     "grid": grid.part,
@@ -24,15 +24,20 @@ PARTS = {
     "check": advice.cost_of_the_check,
     "auto": advice.cost_of_auto,
     "choices": advice.choices,
+    "sharded": shards.beside_memory,
+    "workers": shards.workers,
+    "large": shards.large,
     "khiops": khiops.part,
 }
-ON_REQUEST = {"khiops"}
+ON_REQUEST = {"large", "khiops"}
 WITH_EFFORT = ("grid", "tree")
 
 
 def parse(arguments):
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all but khiops")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all but the last two"
+    )
     parser.add_argument("--logs", nargs="+", metavar="LOG", help="only these")
     parser.add_argument("--seeds", type=int, metavar="N", help="seeds 0 to N - 1, in place of each part's own number")
     parser.add_argument("--effort", type=float, default=1, help="for grid and tree; 1 and 10 have tables in the docs")
