@@ -17,10 +17,10 @@ from tricluster_cli.explaining.words import counted, printable, series
 from tricluster_cli.model import Tree
 from tricluster_cli.model.changes import ON_TIME
 from tricluster_cli.model.shifts import Shift
-from tricluster_cli.results import ResultData, time_labels
+from tricluster_cli.results import ResultData
 from tricluster_cli.results.rules import Rules
 from tricluster_cli.results.time_coding import decode_times, time_type
-from tricluster_cli.results.time_labels import clock_zone
+from tricluster_cli.results.time_labels import span_labels
 
 _NAMED = 3
 _WORTH_NAMING = 0.25  # of the edges of its cluster's busiest vertex
@@ -64,7 +64,7 @@ def described_changes(result: ResultData, details: VertexDetails, numbers: Seque
         return []
     rules, wording = Rules(tree.changes, result.intervals, result.scales, result.summary), _Wording(result, details)
     times = pl.concat([result.intervals["start"], result.intervals["end"]])
-    labels = wording.labels(times)
+    labels = span_labels(result.intervals, result.summary)
     findings = []
     for change in numbers:
         axis, slot, shifts = int(tree.changes.axis[change]), int(tree.changes.slot[change]), tree.shifts(change)
@@ -88,7 +88,8 @@ def missed_change(result: ResultData, details: VertexDetails) -> Finding | None:
     times = decode_times(pl.Series(texts, strict=False), time_type(result.summary["time"]))
     shifts, wording = [Shift(**shift) for shift in change["shifts"]], _Wording(result, details)
     sizes = change["first_edges"], change["edges"] - change["first_edges"]
-    words = wording.in_time(wording.labels(times), times, "", shifts, sizes)
+    labels = span_labels(pl.DataFrame({"start": times[0::2], "end": times[1::2]}), result.summary)
+    words = wording.in_time(labels[0::2] + labels[1::2], times, "", shifts, sizes)
     return Finding(None, change["gain"], *words, shifts)
 
 
@@ -98,9 +99,6 @@ class _Wording:
     def __init__(self, result: ResultData, details: VertexDetails) -> None:
         self._summary, self._directions, self._sides = result.summary, directions(result), sides_of(result, details)
         self._clusters, self._step = [*map(_sizes_and_names, self._sides)], clock_step(result)
-
-    def labels(self, times: pl.Series) -> list[str]:
-        return time_labels(times, self._summary["cycle"], clock_zone(self._summary))
 
     def in_time(
         self, labels: list[str], times: pl.Series, rest: str, shifts: list[Shift], sizes: tuple[int, int]

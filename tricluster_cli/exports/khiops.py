@@ -18,7 +18,7 @@ from tricluster_cli.model.arrays import AXES, totals
 from tricluster_cli.model.merges import NO_MERGES
 from tricluster_cli.results.data import ResultData
 from tricluster_cli.results.hierarchy import stored_merges
-from tricluster_cli.results.time_labels import clock_zone, time_labels
+from tricluster_cli.results.time_labels import span_labels
 from tricluster_cli.version import VERSION
 
 _KHIOPS_VERSION = "11.0.1"  # whose layout this is
@@ -53,7 +53,7 @@ def khiops_report(result: ResultData) -> bytes:
     places = [merges.leaf_numbers(axis, parts) for axis, parts in enumerate(result.shape)]
     grid = result.grid.merged(NO_MERGES, places)
     intervals = result.intervals[np.argsort(places[2])]
-    times = time_labels(pl.concat([intervals["start"], intervals["end"]]), summary["cycle"], clock_zone(summary))
+    times = span_labels(intervals, summary)
 
     def span(first: int, last: int) -> str:
         return f"{times[first]} to {times[intervals.height + last]}"

@@ -9,7 +9,7 @@ import polars as pl
 
 from tricluster_cli.explaining.volumes import clock_step
 from tricluster_cli.results import ResultData
-from tricluster_cli.results.time_labels import clock_zone, time_labels, wall_clock
+from tricluster_cli.results.time_labels import clock_zone, span_labels, wall_clock
 
 _DAY = 86_400_000  # the axis counts in milliseconds
 _CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
@@ -27,7 +27,7 @@ def time_axis(result: ResultData) -> dict[str, Any]:
     count, cycle = result.intervals.height, result.summary["cycle"]
     times = pl.concat([result.intervals["start"], result.intervals["end"]])
     zone = clock_zone(result.summary)
-    labels, places = time_labels(times, cycle, zone), _places(wall_clock(times, zone)).to_numpy()
+    labels, places = span_labels(result.intervals, result.summary), _places(wall_clock(times, zone)).to_numpy()
     # The wall clock goes back once a year, but intervals must stay in order.
     starts = np.maximum.accumulate(places[:count])
     calendar, unit = times.dtype.is_temporal(), f"{zone} time" if zone else ""

@@ -14,7 +14,7 @@ from tricluster_cli.model.arrays import Shape
 from tricluster_cli.model.grid import Grid
 from tricluster_cli.publishing.ownership import table_names
 from tricluster_cli.results import schema
-from tricluster_cli.results.time_labels import clock_zone, time_labels
+from tricluster_cli.results.time_labels import span_labels
 from tricluster_cli.results.tree_tables import Scales, stored_scales, stored_tree
 
 
@@ -77,9 +77,7 @@ class ResultData:
 
 def interval_labels(result: ResultData) -> list[str]:
     """One label for each interval, from its first time to its last. One that wraps ends before it starts."""
-    count = result.intervals.height
-    times = pl.concat([result.intervals["start"], result.intervals["end"]])
-    labels = time_labels(times, result.summary["cycle"], clock_zone(result.summary))
+    count, labels = result.intervals.height, span_labels(result.intervals, result.summary)
     return [
         start if start == end else f"{start} to {end}"
         for start, end in zip(labels[:count], labels[count:], strict=True)

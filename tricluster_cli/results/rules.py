@@ -11,7 +11,7 @@ import polars as pl
 from tricluster_cli.edge_log import MONTHS, WEEKDAYS
 from tricluster_cli.model.arrays import Flags
 from tricluster_cli.model.changes import ON_TIME, ROOT, Changes
-from tricluster_cli.results.time_labels import clock_zone, measure_labels, time_labels
+from tricluster_cli.results.time_labels import measure_labels, span_labels
 
 _LISTED = 4
 
@@ -26,10 +26,7 @@ class Rules:
         self, changes: Changes, intervals: pl.DataFrame, scales: Sequence[pl.Series], summary: dict[str, Any]
     ) -> None:
         self._changes, self._scales, self._axes, self._count = changes, scales, summary["axes"], intervals.height
-        ends = np.roll(np.arange(self._count), -changes.opening)
-        self._times = time_labels(
-            pl.concat([intervals["start"][ends], intervals["end"][ends]]), summary["cycle"], clock_zone(summary)
-        )
+        self._times = span_labels(intervals[np.roll(np.arange(self._count), -changes.opening)], summary)
         self._thresholds: dict[tuple[int, int], str] = {}
         for axis in range(1, len(self._axes)):
             if self._axes[axis]["kind"] == "measure":

@@ -9,12 +9,13 @@ from typing import Any
 import polars as pl
 
 from tricluster_cli.reading.times.zones import zone_named
-from tricluster_cli.results.time_coding import offset_texts
+from tricluster_cli.results.time_coding import TICKS_PER_SECOND, offset_texts
 
 MEASURE_UNITS = ("number", "seconds", "datetime", "date", "clock", "cycle")
 # 2024 is a leap year that begins on a Monday: the origin of both the week and the year.
 _CYCLE_ORIGIN_SECONDS = 1_704_067_200
 _DIGITS = 7
+_SHORT_SPAN_SECONDS = 60
 _CYCLE_DAYS = {"week": "%a", "year": "%d %b"}
 _CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S%.3f", "%H:%M:%S%.6f", "%H:%M:%S%.9f")
 
@@ -60,6 +61,25 @@ def time_labels(times: pl.Series, cycle: str | None, zone: str | None = None) ->
             return labels.to_list()
     # Only the hour that repeats when clocks go back can get here.
     return (times.dt.to_string(f"{day} {clocks[0]} ") + offset_texts(instants, times)).to_list()
+
+
+def span_labels(spans: pl.DataFrame, summary: Mapping[str, Any]) -> list[str]:
+    """Of each `start`, then of each `end`. One span may end in the second in which the next starts, with no fraction.
+
+    Only a short span needs fractions, and the times that share a second with its ends.
+    """
+    times, clock = pl.concat([spans["start"], spans["end"]]), (summary["cycle"], clock_zone(summary))
+    labels = time_labels(times, *clock)
+    if not times.dtype.is_temporal() or times.dtype == pl.Date:
+        return labels
+    ticks = TICKS_PER_SECOND[getattr(times.dtype, "time_unit", "ns")]
+    seconds = times.to_physical() // ticks
+    if seconds.n_unique() == times.n_unique():
+        return labels
+    pairs = list(zip(seconds[: spans.height], seconds[spans.height :], strict=True))
+    crowded = {second for pair in pairs if abs(pair[1] - pair[0]) < _SHORT_SPAN_SECONDS for second in pair}
+    whole = time_labels((seconds * ticks).cast(times.dtype), *clock)
+    return [(labels if second in crowded else whole)[at] for at, second in enumerate(seconds)]
 
 
 def measure_labels(numbers: pl.Series, axis: dict[str, Any], cycle: str | None) -> list[str]:
