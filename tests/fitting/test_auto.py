@@ -70,3 +70,15 @@ def test_trials_give_way_to_a_time_limit(monkeypatch):
     result = fit(changing_partners(8000), auto=True, time_limit=100)
     assert (result.summary["auto"]["finished"], result.shape) == (False, (4, 4, 4))
     assert "cut its trials short" in " ".join(summary_lines(result, "out", 1000))
+
+
+@pytest.mark.parametrize("given", [{}, {"category": "kind"}])
+def test_a_weekday_column_that_only_some_files_have_is_not_tried(tmp_path, given):
+    log, files = weeks(28).with_columns(kind=pl.lit("one")), [tmp_path / "1.csv", tmp_path / "2.csv"]
+    log[:1500].with_columns(weekday=pl.col("time").dt.weekday()).write_csv(files[0])
+    log[1500:].write_csv(files[1])
+    summary = fit(files, auto=True, cycle="day", **given).summary
+    assert summary["edges"] == 3000
+    assert "--category weekday" not in summary["auto"]["flags"] + summary["auto"]["declined"]
+    with pytest.raises(tricluster_cli.TriclusterError, match="weekday"):
+        fit(files, auto=True, cycle="day", category="weekday")

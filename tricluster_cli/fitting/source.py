@@ -52,12 +52,12 @@ class LogSource:
         self.reading = reading
         sampled = checked and reading.weight is None and reading.bursts in (None, AUTO)
         joinable = reading.bursts is not None or (undecided and sampled)
-        self._has_spare_axis = undecided and reading.cycle == "day" and _has_room_for_spare_axis(reading)
-        if self._has_spare_axis:
+        if undecided and reading.cycle == "day" and _has_room_for_spare_axis(reading):
             reading = WithSpareAxis(**asdict(with_spare_axis(reading)))
         self.counted = count_rows(inputs, reading, watch, sampled=sampled, joinable=joinable, overflow=overflow)
         self.has_overflowed = overflow is not None and not overflow.room
         counter, stream, reader_tick = self.counted
+        self._has_spare_axis = len(stream.axes) > len(self.reading.axes)
         if not self.has_overflowed:
             self._rows = CountedRows(*self.counted)
         self._check: BurstCheck | None = None

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.columns import names as naming
 from tricluster_cli.reading.columns.choice import Choice, ask, find_columns, is_position, named
 from tricluster_cli.reading.columns.samples import Samples, all_names
 from tricluster_cli.reading.columns.time_columns import Columns
-from tricluster_cli.reading.options import AxisKind, ReadOptions
+from tricluster_cli.reading.options import AxisKind, ReadOptions, WithSpareAxis
 from tricluster_cli.reading.table import Table, shown
 
 Tables = Sequence[tuple[Table, Choice]]
@@ -31,6 +33,16 @@ class Further(NamedTuple):
 
 def choose_further(tables: Tables, options: ReadOptions, earlier: Sequence[Mapping[str, Any]]) -> Further:
     """`earlier` has the axes of a model's log. One that the options name as the model does is had in the same way."""
+    try:
+        return _choose(tables, options, earlier)
+    except TriclusterError:
+        if not isinstance(options, WithSpareAxis):
+            raise
+    # The user has not asked for it, so a column of its name that only some files have is no error.
+    return _choose(tables, replace(options, category=(options.category or [])[:-1]), earlier)
+
+
+def _choose(tables: Tables, options: ReadOptions, earlier: Sequence[Mapping[str, Any]]) -> Further:
     leader, choice = next((pair for pair in tables if pair[0].has_header), tables[0])
     known = {axis["name"]: axis for axis in earlier}
     axes = [_wanted(leader, choice, name, kind, options, known.get(name)) for name, kind in options.axes]
