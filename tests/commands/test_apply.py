@@ -144,3 +144,12 @@ def test_a_closed_pipe_is_exit_141_in_silence(run, folder):
 
 def test_a_format_that_is_not_written_is_wrong_usage(run, folder, tmp_path):
     assert run("apply", folder / "model", folder / "log.csv", "-o", tmp_path / "out.csv.gz").returncode == 2
+
+
+def test_a_tree_is_described_by_its_contexts_and_takes_no_further_axis(run, tmp_path):
+    log = pl.DataFrame({"source": list("abab"), "destination": list("xyyx"), "time": 1, "kind": list("ppqq")})
+    pl.concat([log] * 100).write_csv(tmp_path / "log.csv")
+    tricluster_cli.fit(tmp_path / "log.csv", category="kind", effort=0.02).save(tmp_path / "model")
+    assert "the tree of 2×2 clusters and 2 contexts" in run("apply", tmp_path / "model", tmp_path / "log.csv").stderr
+    refused = run("apply", tmp_path / "model", tmp_path / "log.csv", "--measure", "3")
+    assert (refused.returncode, "has no --measure, and only a new fit" in refused.stderr) == (1, True)

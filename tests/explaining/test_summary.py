@@ -3,7 +3,10 @@
 import shlex
 from dataclasses import replace
 
+import polars as pl
+
 from tests.results.planted import build_result, planted, planted_result
+from tricluster_cli import fit
 from tricluster_cli.explaining.summary import summary_lines
 from tricluster_cli.search.solution import Probe
 
@@ -58,3 +61,12 @@ def test_a_long_tail_suggests_the_catch_all_once_and_then_names_it():
     result = planted_result(shape=(3, 2, 2), vertices=2000, rows=6000, catch_all=True)
     assert f"Source cluster {result.sources['cluster'].mode()[0]} is the catch-all" in said(result)
     assert "--catch-all" not in said(result)
+
+
+def test_a_cap_on_changes_is_not_taken_for_a_log_without_structure():
+    log = pl.DataFrame({"source": list("abab"), "destination": list("xyyx"), "time": 1, "kind": list("ppqq")})
+    log = pl.concat([log] * 100)
+    assert fit(log, category="kind", effort=0.02).changes.height == 1
+    text = said(fit(log, category="kind", max_changes=0, effort=0.02))
+    assert "Within the caps" in text
+    assert "Where the gain comes from" not in text

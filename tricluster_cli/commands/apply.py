@@ -11,6 +11,7 @@ from tricluster_cli.commands.output import output_stream
 from tricluster_cli.commands.reading_options import inherited_reading_options
 from tricluster_cli.commands.table_output import TableOutput, spreadsheet_option
 from tricluster_cli.commands.terminal import tell, warn
+from tricluster_cli.explaining.words import counted
 from tricluster_cli.reading.description import reading_in_words, warning_in_words
 from tricluster_cli.reading.options import ReadOptions
 
@@ -72,7 +73,11 @@ def apply(
             tell(note)
         sources, destinations = log.new_vertices
         target = "" if output == "-" else f" into {output}"
+        clusters = "×".join(map(str, model.shape[:2]))
+        size = f"the {clusters}×{model.shape[2]} model"
+        if model.contexts is not None:
+            size = f"the tree of {clusters} clusters and {counted(model.contexts.height, 'context')}"
         tell(
-            f"Labelled {log.stream.rows_used:,} of them with the {'×'.join(map(str, model.shape))} model{target}. "
+            f"Labelled {log.stream.rows_used:,} of them with {size}{target}. "
             f"New sources: {sources:,}. New destinations: {destinations:,}."
         )

@@ -75,7 +75,7 @@ def comparison_notes(result: ResultData, log: CountedLog) -> list[str]:
         "if all traffic rises or falls alike, there is no finding."
     ]
     if log.joined_rows is not None:
-        notes.append(f"Bursts are joined: {counted(log.joined_rows, 'row')} added no edge.")
+        notes.append(f"Bursts are joined, which removed {counted(log.joined_rows, 'row')}.")
     labels = interval_labels(result)
     for edges, where, which, at in zip(log.beyond[:2], ("before", "after"), ("first", "last"), (0, -1), strict=True):
         if edges and len(labels) > 1:

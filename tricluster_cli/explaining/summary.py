@@ -53,7 +53,7 @@ def findings(result: ResultData) -> list[str]:
     if summary["best_criterion"] >= summary["null_criterion"]:
         if summary["stopped"] != "converged":
             reason = "The search had not yet found a model better than a single block (1×1×1)."
-        elif any(summary["options"].get(option) for option in CAP_OPTIONS):
+        elif any(summary["options"].get(option) is not None for option in (*CAP_OPTIONS, "max_changes")):
             reason = "Within the caps, no clusters or intervals describe them better than a single block (1×1×1)."
         else:
             reason = "No clusters or intervals describe them better than a single block (1×1×1): they may be too few."
@@ -78,7 +78,7 @@ def findings(result: ResultData) -> list[str]:
 def gain_lines(result: ResultData, width: int) -> list[str]:
     """Only with further axes, where it tells which columns matter."""
     shares = gain_shares(result)
-    if len(shares) <= 2:
+    if len(shares) <= 2 or not any(each.gain for each in shares):
         return []
     rows = [
         [

@@ -38,8 +38,10 @@ def open_log_like(
         raise TriclusterError("The model's bursts were joined, which --weight rules out. Add --without bursts.")
     for kind in AXIS_KINDS:
         names = summary["options"].get(kind) or []
+        if kind in own and not names:
+            raise TriclusterError(f"The model has no --{kind}, and only a new fit can add one. Leave it out.")
         if len(own.get(kind, names)) != len(names):
-            fitted = " ".join(f"--{kind} {name}" for name in names) or f"no --{kind}"
+            fitted = " ".join(f"--{kind} {name}" for name in names)
             raise TriclusterError(f"The model has {fitted}. Here --{kind} names a column for each of those, in order.")
     if "measure" in own:
         kept.pop("end_time", None)
