@@ -11,13 +11,11 @@ import polars as pl
 
 from tricluster_cli.applying.locating import Locator
 from tricluster_cli.applying.tally import Tally
-from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.arrays import Counts, Labels, Reals
 from tricluster_cli.model.joining import UNPLACED
 from tricluster_cli.reading.batch import Batch
-from tricluster_cli.reading.counting.counted_rows import joined_batches
+from tricluster_cli.reading.counting.counted_rows import joined_batches, no_rows
 from tricluster_cli.reading.counting.distinct import Column
-from tricluster_cli.reading.description import left_out_in_words
 from tricluster_cli.reading.inheriting import open_log_like
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import Inputs
@@ -74,8 +72,7 @@ def count_log(result: ResultData, inputs: Inputs, given: ReadOptions) -> Counted
 
         locator, columns, beyond, joined = stream.settle(count)
     if not columns:
-        reasons = left_out_in_words(stream.provenance())
-        raise TriclusterError(f"{stream.title}: there are no rows{f' to use. {reasons}' if reasons else '.'}")
+        raise no_rows(stream.title, stream.provenance())
     contexts, sources, destinations, counts = columns
     return CountedLog(
         (_ends(result, locator, 0, sources), _ends(result, locator, 1, destinations)),
