@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Cycle = Literal["day", "week", "year"]
+CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
 Unit = Literal["number", "seconds", "datetime", "date", "clock", "cycle"]
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTHS = (

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tricluster_cli.edge_log import CYCLE_DAYS
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.model.arrays import Flags, Labels
 from tricluster_cli.reading.times.zones import zone_named
 
 _DAY = 86_400 * 10**9
-_CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
 _NANOSECONDS = {"ms": 10**6, "us": 10**3, "ns": 1}
 
 
@@ -21,7 +21,7 @@ class Intervals:
     def __init__(self, table: pl.DataFrame, cycle: str | None, timezone: str | None = None) -> None:
         """Instants meet dates and bare clock readings only in a `timezone` that the user names."""
         self._start, self._end, self._timezone = table["start"], table["end"], timezone
-        self._period = _CYCLE_DAYS[cycle] * _DAY if cycle else None
+        self._period = CYCLE_DAYS[cycle] * _DAY if cycle else None
 
     def of(self, times: pl.Series) -> Labels:
         """Halfway between two intervals, a time goes to the earlier."""

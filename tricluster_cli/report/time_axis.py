@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from tricluster_cli.edge_log import CYCLE_DAYS
 from tricluster_cli.explaining.volumes import clock_step
 from tricluster_cli.results import ResultData
 from tricluster_cli.results.time_labels import clock_zone, span_labels, wall_clock
 
 _DAY = 86_400_000  # the axis counts in milliseconds
-_CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
 # 1 January 2024, the Monday of a leap year, from which every cycle is drawn.
 _CYCLE_ORIGIN = 19_723 * _DAY
 _SHORTEST_CALENDAR_SPAN = 1000
@@ -33,7 +33,7 @@ def time_axis(result: ResultData) -> dict[str, Any]:
     calendar, unit = times.dtype.is_temporal(), f"{zone} time" if zone else ""
     elapsed, step = _places(times).to_numpy(), clock_step(result) / (1e6 if calendar else 1)
     if cycle:
-        first, last = float(_CYCLE_ORIGIN), float(_CYCLE_ORIGIN + _CYCLE_DAYS[cycle] * _DAY)
+        first, last = float(_CYCLE_ORIGIN), float(_CYCLE_ORIGIN + CYCLE_DAYS[cycle] * _DAY)
     else:
         # Each interval is drawn up to the next one's start. The last gets a little room, or an instant would have none.
         first, last = float(starts[0]), float(max(places[-1], starts[-1]))

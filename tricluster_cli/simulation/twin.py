@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.edge_log import WEEKDAYS
+from tricluster_cli.edge_log import CYCLE_DAYS, WEEKDAYS
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading.options import nanoseconds_in
 from tricluster_cli.results import ResultData
@@ -22,7 +22,6 @@ from tricluster_cli.simulation import BATCH_ROWS
 
 MOST_EDGES = 10**9 - 1  # numpy draws without replacement from no more
 
-_CYCLE_DAYS = {"day": 1, "week": 7, "year": 366}
 _CYCLE_ORIGIN = datetime(2024, 1, 1)  # the Monday of a leap year
 _DAY_NANOSECONDS = 86_400 * 10**9
 _ROUND_STEPS = (_DAY_NANOSECONDS, 3600 * 10**9, 60 * 10**9, 10**9, 10**6, 10**3)
@@ -169,7 +168,7 @@ class _Clock:
     def __init__(self, result: ResultData, generator: np.random.Generator) -> None:
         self.generator = generator
         start, end = result.intervals["start"], result.intervals["end"]
-        self.period = _CYCLE_DAYS.get(result.summary["cycle"], 0) * _DAY_NANOSECONDS
+        self.period = CYCLE_DAYS.get(result.summary["cycle"], 0) * _DAY_NANOSECONDS
         if self.period and start.dtype != pl.Time:
             start, end = start.dt.total_nanoseconds(), end.dt.total_nanoseconds()
         self.type = start.dtype
