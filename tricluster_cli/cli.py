@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import importlib
 import os
@@ -16,7 +17,7 @@ import click
 from tricluster_cli import machine
 from tricluster_cli.commands.terminal import tell
 from tricluster_cli.commands.watchdog import out_of_address_space, run_watched
-from tricluster_cli.errors import Interrupted, TriclusterError
+from tricluster_cli.errors import ENDING_SIGNALS, Interrupted, TriclusterError
 from tricluster_cli.search import SEARCH_THREADS
 from tricluster_cli.version import VERSION
 
@@ -54,7 +55,8 @@ class Commands(click.Group):
 
 def _exit_for(failure: BaseException) -> NoReturn:
     if isinstance(failure, Interrupted):
-        tell(str(failure) or "Interrupted.")
+        with contextlib.suppress(OSError):  # the terminal may be what has gone
+            tell(str(failure) or "Interrupted.")
         sys.exit(128 + failure.signal_number)
     # A library's refused allocation may come wrapped in another error, which blames the file.
     out_of_memory = isinstance(failure, MemoryError) or os.strerror(errno.ENOMEM) in str(failure)
@@ -111,7 +113,7 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
-    for number in signal.SIGINT, signal.SIGTERM:
+    for number in ENDING_SIGNALS:
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, _interrupt)
     try:

@@ -7,6 +7,8 @@ import pytest
 from tests.fits import assert_same_tables, groups, planted
 from tests.naive import Log
 from tricluster_cli import TriclusterError, fit
+from tricluster_cli.explaining.bursts import bursts_advice
+from tricluster_cli.explaining.summary import findings
 from tricluster_cli.fitting import memory
 from tricluster_cli.shards import runs
 
@@ -56,6 +58,14 @@ def test_with_stretches_the_criterion_and_the_times_are_still_those_of_the_rows(
     result = fit(LOG, sharded=True, **QUICK)
     assert (result.shape, result.summary["time_stretches"]) == ((4, 4, 2), 201)
     assert result.summary["criterion"] == pytest.approx(recomputed_criterion(LOG, result), abs=1e-6)
+    assert "in shards. Time was cut into 201 stretches" in " ".join(findings(result))
+
+
+def test_advice_says_that_joining_bursts_needs_memory():
+    bursty = pl.concat([LOG.head(1000).with_columns(pl.col("time") * 100 + lag) for lag in range(3)])
+    advice = bursts_advice(fit(bursty, sharded=True, effort=0.001))
+    assert "--bursts auto" in advice
+    assert "goes without --sharded" in advice
 
 
 @pytest.mark.parametrize("adaptive", [False, True])

@@ -12,7 +12,8 @@ import pytest
 from tests.fits import planted
 from tests.publishing.folders import CHECKOUT
 from tricluster_cli import TriclusterError, fit, load
-from tricluster_cli.shards.folder import PREFIX, WorkFolder
+from tricluster_cli.reading.bytes.skipping import WORK_FOLDER_PREFIX
+from tricluster_cli.shards.folder import WorkFolder
 
 LOG = planted(edges=20_000)
 
@@ -37,12 +38,13 @@ def endless_fit(work):
     return process
 
 
-def test_a_signal_leaves_nothing(work):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_nothing(work, number):
     process = endless_fit(work)
     assert [folder.stat().st_mode & 0o777 for folder in work.iterdir()] == [0o700]
-    process.send_signal(signal.SIGTERM)
+    process.send_signal(number)
     assert "Traceback" not in process.communicate(timeout=60)[1]
-    assert process.returncode == 128 + signal.SIGTERM
+    assert process.returncode == 128 + number
     assert not list(work.iterdir())
 
 
@@ -52,10 +54,16 @@ def test_the_next_run_clears_what_a_killed_one_left_and_nothing_else(work):
     assert len(list(work.iterdir())) == 2
     process.kill()
     process.communicate()
-    (foreign := work / f"{PREFIX}notes").mkdir()
+    (foreign := work / f"{WORK_FOLDER_PREFIX}notes").mkdir()
     (foreign / "mine.txt").touch()
     fit(LOG, sharded=True, work_dir=work, effort=0.01)
     assert {*work.iterdir()} == {living.path, foreign}
+
+
+def test_the_shards_of_another_run_are_no_part_of_a_log(work):
+    living = WorkFolder(str(work.parent))
+    living.append("run-0", LOG["time"].to_numpy())
+    assert fit(work.parent, effort=0.001).summary["edges"] == LOG.height
 
 
 def test_a_deadline_gives_the_best_model_so_far(work):
@@ -74,8 +82,9 @@ def test_a_failed_write_is_one_error_and_the_earlier_result_stays(work, run):
 
 
 def test_a_full_or_missing_folder_is_refused_before_the_log_is_read(work, monkeypatch):
-    with pytest.raises(TriclusterError, match=r"cannot be kept in .*nowhere.*--work-dir"):
-        fit(work / "missing.csv", sharded=True, work_dir=work / "nowhere")
+    for sharded in True, False:
+        with pytest.raises(TriclusterError, match=r"cannot be kept in .*nowhere.*--work-dir"):
+            fit(work / "missing.csv", sharded=sharded, work_dir=work / "nowhere")
     nearly_full = shutil.disk_usage(work)._replace(free=10**6)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
     with pytest.raises(TriclusterError, match=r"has 1 MB free"):

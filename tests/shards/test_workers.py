@@ -1,17 +1,28 @@
 """Shards on a real Dask cluster of four worker processes on this machine."""
 
+import copy
+import os
+import signal
 import time
+from contextlib import ExitStack
 
+import numpy as np
 import polars as pl
 import pytest
 
 from tests.fits import assert_same_tables, planted
 from tricluster_cli import TriclusterError, fit
+from tricluster_cli.fitting.job import Observer
+from tricluster_cli.fitting.sharding import read_by_workers
+from tricluster_cli.reading import ReadOptions
+from tricluster_cli.scheduler import Scheduler
+from tricluster_cli.search.sharded import pieces
 from tricluster_cli.shards.held import HeldShards
 
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
 LOG = planted(edges=6000, vertices=120, clusters=2, noise=0.1)
 OPTIONS = {"sharded": True, "effort": 0.001}
+USUAL_MAP = HeldShards.map
 
 
 @pytest.fixture(scope="module")
@@ -36,30 +47,95 @@ def on(cluster, files, **options):
     return fit(files, scheduler=cluster.scheduler_address, work_dir=files.parent / "work", **OPTIONS, **options)
 
 
-def test_workers_share_the_edges_and_one_that_is_killed_changes_nothing(cluster, files, nothing_gathered, monkeypatch):
-    local = fit(files, adaptive=True, **OPTIONS)
-    usual, shares = HeldShards.map, []
+def before_each_round(monkeypatch, act):
+    """`act` is given the shards, and the number of the round. Returns the calls so far."""
+    calls = []
 
-    def map_and_kill(shards, *arguments):
-        shares.append([kept / sum(shards.kept) for kept in shards.kept])
-        if len(shares) == 30:
-            cluster.sync(next(iter(cluster.workers.values())).process.process.kill)
-        return usual(shards, *arguments)
+    def act_and_map(shards, *call):
+        calls.append(call)
+        act(shards, len(calls))
+        return USUAL_MAP(shards, *call)
 
-    monkeypatch.setattr(HeldShards, "map", map_and_kill)
-    remote = on(cluster, files, adaptive=True)
-    assert_same_tables(local, remote)
-    assert local.changes.height
-    for key in "log_digest", "rows_read", "distinct_edges", "inputs", "reading":
-        assert remote.summary[key] == local.summary[key]
-    assert len(shares) > 60
-    assert len(shares[0]) == 4
-    assert max(shares[0]) < 0.3
+    monkeypatch.setattr(HeldShards, "map", act_and_map)
+    return calls
+
+
+def kill_a_worker(cluster):
+    """Its nanny starts another."""
+    os.kill(cluster.workers[0].pid, signal.SIGKILL)
+
+
+def assert_soon_empty(work):
     for _ in range(100):
-        if not list((files.parent / "work").iterdir()):
+        if not list(work.iterdir()):
             break
         time.sleep(0.05)
-    assert not list((files.parent / "work").iterdir())
+    assert not list(work.iterdir())
+
+
+def test_workers_share_the_edges_and_one_that_is_killed_changes_nothing(cluster, files, nothing_gathered, monkeypatch):
+    """A round on Dask is slow, so the fit starts warm, and one round of each piece of a cold start is added to it."""
+    cold, shares = {}, []
+
+    def record(shards, _):
+        if (call := calls[-1])[0] in (pieces.pulls, pieces.medians) and call[:2] not in cold:
+            cold[call[:2]] = copy.deepcopy(call), np.concatenate(USUAL_MAP(shards, *call))
+
+    def replay_and_kill(shards, number):
+        shares.append([kept / sum(shards.kept) for kept in shards.kept])
+        for call, answer in cold.values() if number == 1 else ():
+            np.testing.assert_array_equal(np.concatenate(USUAL_MAP(shards, *call)), answer)
+        if number == 10:
+            kill_a_worker(cluster)
+
+    calls = before_each_round(monkeypatch, record)
+    fit(files, **OPTIONS)
+    options = {"adaptive": True, "init": fit(LOG.head(1000), adaptive=True, effort=0.001)}
+    local = fit(files, **options, **OPTIONS)
+    calls = before_each_round(monkeypatch, replay_and_kill)
+    remote = on(cluster, files, **options)
+    assert_same_tables(local, remote)
+    assert local.changes.height
+    assert local.summary["criterion"] < local.trace["criterion"][1]
+    for key in "log_digest", "rows_read", "distinct_edges", "inputs", "reading":
+        assert remote.summary[key] == local.summary[key]
+    assert len({call[0] for call in (*cold, *calls[10:])}) == 5
+    assert len(shares[0]) == 4
+    assert max(shares[0]) < 0.3
+    assert_soon_empty(files.parent / "work")
+
+
+def test_an_interrupted_fit_does_not_wait_for_lost_shards(cluster, files, monkeypatch):
+    def interrupt_and_kill(_shards, number):
+        if number == 1:
+            kill_a_worker(cluster)
+            monkeypatch.setattr(Observer, "interrupted", True)
+
+    before_each_round(monkeypatch, interrupt_and_kill)
+    with pytest.raises(TriclusterError, match="A worker was lost, and the fit had to end"):
+        on(cluster, files)
+
+
+def test_a_worker_may_have_only_empty_files_and_work_dir_is_the_clients(cluster, files, monkeypatch):
+    monkeypatch.chdir(files.parent)
+    (files / "0.csv").write_text("")
+    (files / "1.csv").write_text("source,destination,time\n")
+    (files / "3.csv").write_text("")
+    options = {"scheduler": cluster.scheduler_address, "work_dir": "work", "init": fit(LOG, effort=0.001), **OPTIONS}
+    cluster.wait_for_workers(4)
+    assert fit([f"log/{number}.csv" for number in range(4)], **options).summary["edges"] == 750
+    with pytest.raises(TriclusterError, match=r"^log/0\.csv and 1 more: there are no rows"):
+        fit(["log/0.csv", "log/3.csv"], **options)
+
+
+def test_a_client_that_goes_without_a_word_leaves_no_folder(cluster, files):
+    cluster.wait_for_workers(4)
+    scheduler, work = Scheduler(cluster.scheduler_address), files.parent / "work"
+    _, shares = read_by_workers(scheduler, files, ReadOptions(), str(work), ExitStack(), lambda _: None)(lambda _: None)
+    assert len(list(work.iterdir())) == 4
+    assert shares[0].provenance["burst_check"]["sample"] == "files"
+    scheduler.close()
+    assert_soon_empty(work)
 
 
 def test_files_that_workers_read_differently_are_refused(cluster, files):

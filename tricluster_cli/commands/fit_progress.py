@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import signal
 import sys
 import time
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from tricluster_cli.commands.terminal import tell, warn
 from tricluster_cli.edge_log import Log
-from tricluster_cli.errors import Interrupted, TriclusterError
+from tricluster_cli.errors import ENDING_SIGNALS, Interrupted, TriclusterError
 from tricluster_cli.explaining.words import quoted
 from tricluster_cli.fitting.job import Observer
 from tricluster_cli.fitting.partial import save_partial
@@ -41,8 +42,10 @@ class Attendant(Observer):
         self._show("Reading")
         return self
 
-    def __exit__(self, *_failure: object) -> None:
+    def __exit__(self, _kind: object, failure: BaseException | None, _trace: object) -> None:
         self._hide()
+        if self._signal and isinstance(failure, TriclusterError):
+            raise Interrupted(self._signal, f"Interrupted. {failure}")
 
     def reading(self, rows: int, share: float | None) -> None:
         self._show("Reading", f"{rows:,} rows{self._time_left('reading', share, 'about')}")
@@ -63,7 +66,7 @@ class Attendant(Observer):
 
     def search_begins(self) -> None:
         """From here on there is a model to save. The handlers stay: once it is written, the run has succeeded."""
-        for number in signal.SIGINT, signal.SIGTERM:
+        for number in ENDING_SIGNALS:
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, self._note_signal)
 
@@ -118,11 +121,13 @@ class Attendant(Observer):
     def _show(self, stage: str, detail: str = "") -> None:
         if self._display:
             self._display.update(self._display.task_ids[0], description=stage, detail=detail)
-            self._display.start()
+            with contextlib.suppress(OSError):  # a closed terminal must not cost the model
+                self._display.start()
 
     def _hide(self) -> None:
         if self._display and self._display.live.is_started:
-            self._display.stop()
+            with contextlib.suppress(OSError):
+                self._display.stop()
 
 
 def _progress_display() -> Progress:

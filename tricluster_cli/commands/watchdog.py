@@ -16,8 +16,8 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from tricluster_cli import machine
+from tricluster_cli.errors import ENDING_SIGNALS
 
-_FORWARDED = {signal.SIGINT, signal.SIGTERM}
 _CRASHES = {signal.SIGABRT, signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGTRAP}
 _PR_SET_PDEATHSIG, _M_ARENA_MAX = 1, -8
 _BYTES_PER_ARENA = 2 << 30
@@ -36,7 +36,7 @@ def run_watched(command: Callable[[], int], limit: int) -> NoReturn:
     held_back = os.memfd_create("stderr")
     ending = mmap.mmap(-1, 2)  # shared: whether the command came to its end, and with which code
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {*_FORWARDED, signal.SIGCHLD})
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {*ENDING_SIGNALS, signal.SIGCHLD})
     if not (child := os.fork()):
         try:
             _prepare_child(held_back, limit)
@@ -84,10 +84,10 @@ def _hold_back(failure: Any) -> None:
 def _wait_for(child: int) -> int:
     """The signal that killed it, or 0."""
     while True:
-        received = signal.sigwaitinfo({*_FORWARDED, signal.SIGCHLD})
+        received = signal.sigwaitinfo({*ENDING_SIGNALS, signal.SIGCHLD})
         if received.si_signo == signal.SIGCHLD:
             ended, status = os.waitpid(child, os.WNOHANG)
             if ended:
                 return os.WTERMSIG(status) if os.WIFSIGNALED(status) else 0
-        elif received.si_code != _FROM_THE_KERNEL:  # a terminal's Ctrl-C reaches the child by itself
+        elif (received.si_signo, received.si_code) != (signal.SIGINT, _FROM_THE_KERNEL):  # Ctrl-C reaches both
             os.kill(child, received.si_signo)

@@ -7,7 +7,12 @@ from tricluster_cli.reading.options import AUTO, duration_text
 from tricluster_cli.results import ResultData
 from tricluster_cli.results.advice import BURSTS, unjoined_bursts
 
-_CHECKED = {"all": "the rows", "routes": "the rows in a sample of the routes", "earliest": "the {rows:,} earliest rows"}
+_CHECKED = {
+    "all": "the rows",
+    "routes": "the rows in a sample of the routes",
+    "earliest": "the {rows:,} earliest rows",
+    "files": "{rows:,} rows from some of the files",
+}
 
 
 def joined_bursts(result: ResultData) -> list[str]:
@@ -36,9 +41,10 @@ def bursts_advice(result: ResultData) -> str:
         if result.shape == (1, 1, 1)
         else "The model takes each repeat as fresh evidence, so some of what it found may be chance."
     )
+    need = " That needs the edges in memory, and goes without --sharded." * bool(result.summary.get("sharded"))
     return (
         f"The log comes in bursts: {share:.0%} of {_CHECKED[check['sample']].format(**check)} follow another "
-        f"{_how_soon(result, check['gap'])}. {meaning} Fit with {BURSTS} to count each burst once."
+        f"{_how_soon(result, check['gap'])}. {meaning} Fit with {BURSTS} to count each burst once.{need}"
     )
 
 

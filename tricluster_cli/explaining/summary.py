@@ -57,7 +57,7 @@ def findings(result: ResultData) -> list[str]:
             reason = "Within the caps, no clusters or intervals describe them better than a single block (1×1×1)."
         else:
             reason = "No clusters or intervals describe them better than a single block (1×1×1): they may be too few."
-        return [f"No structure found in {log}.", reason, *auto_choices(result), *joined_bursts(result), _SCOPE]
+        return [f"No structure found in {log}.", reason, *_method(result), _SCOPE]
 
     lines = [f"{_shape(result)}, in {log}."]
     if summary["gain"] > 0:
@@ -72,7 +72,16 @@ def findings(result: ResultData) -> list[str]:
             if kept > 0
             else "It is coarsened so far that it keeps none of the fitted model's gain."
         )
-    return [*lines, *stability_in_words(result), *auto_choices(result), *joined_bursts(result), _SCOPE]
+    return [*lines, *stability_in_words(result), *_method(result), _SCOPE]
+
+
+def _method(result: ResultData) -> list[str]:
+    lines = [*auto_choices(result), *joined_bursts(result)]
+    if result.summary.get("sharded"):
+        lines.append("The edges were kept on disk, in shards.")
+        if stretches := result.summary.get("time_stretches"):
+            lines[-1] += f" Time was cut into {stretches:,} stretches, and a boundary can only lie between two."
+    return lines
 
 
 def gain_lines(result: ResultData, width: int) -> list[str]:

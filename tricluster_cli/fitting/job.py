@@ -132,7 +132,12 @@ class Job:
             del source
             machine.return_freed_memory()
         return HeldShards(
-            read, reading, shard_edges, lambda share: self._watch_reading(self._rows, 0, share), self._watch_sharding
+            read,
+            reading,
+            shard_edges,
+            lambda share: self._watch_reading(self._rows, 0, share),
+            self._watch_sharding,
+            self._watch_rebuilding,
         )
 
     def _chosen_log(self, source: LogSource) -> EdgeLog:
@@ -165,6 +170,15 @@ class Job:
     def _watch_sharding(self, share: float | None) -> None:
         self.observer.sharding(self._rows, share)
         self._check_limits("sharding")
+
+    def _watch_rebuilding(self, _share: float | None) -> None:
+        """No result can be made without the shards, so a search that must end cannot wait for them."""
+        if self.observer.interrupted or time.monotonic() > self._deadline:
+            end = "the fit had to end" if self.observer.interrupted else "the --time-limit ran out"
+            raise TriclusterError(
+                f"A worker was lost, and {end} before its shards were rebuilt. "
+                "Nothing was saved since the last checkpoint, if there was one."
+            )
 
     def _check_limits(self, doing: str) -> None:
         self._memory.check(f"{doing} {self._rows:,} rows")

@@ -57,10 +57,14 @@ def open_log(
                     table.input = source
                     tables.append(table)
         if not tables:
-            raise TriclusterError(f"{_title(names)}: there are no rows.")
+            raise EmptyFiles(f"{title_of(names)}: there are no rows.")
         confirm_shared_headers(tables)
         choices = choose_columns(tables, options, (earlier or {}).get("columns", {}))
         yield LogStream(names, list(zip(tables, choices, strict=True)), times, (earlier or {}).get("axes", []), tick)
+
+
+class EmptyFiles(TriclusterError):
+    """They have not even a header."""
 
 
 def paths_in(inputs: Inputs) -> Sequence[str | os.PathLike[str]]:
@@ -73,7 +77,7 @@ def names_of(inputs: Inputs) -> list[str]:
     return [os.fsencode(path).decode(errors="backslashreplace") for path in paths_in(inputs)]
 
 
-def _title(names: list[str]) -> str:
+def title_of(names: list[str]) -> str:
     first = "the frame" if not names else "standard input" if names[0] == "-" else names[0]
     return first + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
 
@@ -90,7 +94,7 @@ class LogStream:
         self.names, self.tables, self.options, self.times, self.tick = names, tables, times.options, times, tick
         wanted, self._axis_columns = choose_further(tables, self.options, earlier_axes)
         self.axes = list(axis_readers(wanted, self.options, times, earlier_axes))
-        self.title = _title(names)
+        self.title = title_of(names)
         sizes = [table.input.size if table.input else None for table, _ in tables]
         self._bytes_before = None if None in sizes else [0, *itertools.accumulate(size or 0 for size in sizes)]
         self._start_pass()

@@ -16,6 +16,7 @@ from tricluster_cli.reading import limits
 from tricluster_cli.reading.counting.counted_rows import no_rows
 from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
 from tricluster_cli.reading.options import ReadOptions
+from tricluster_cli.reading.stream import title_of
 from tricluster_cli.shards.crew import Crew, Watch
 from tricluster_cli.shards.keeper import DESTINATIONS, SOURCES, TIMES, Keeper, Margins, Scope
 from tricluster_cli.shards.layout import lay_out
@@ -36,7 +37,7 @@ def build(crew: Crew, shares: Sequence[Share | None], reading: ReadOptions, shar
     read, keepers = list(filter(None, shares)), range(len(crew))
     provenance = joined_provenance(read)
     if not (read := [share for share in read if len(share.ids[0])]):
-        raise no_rows(next(filter(None, shares)).title, provenance)
+        raise no_rows(title_of(provenance["inputs"]), provenance)
     total = sum(share.edges for share in read) * (1 + reading.undirected)
     if total > limits.TOTAL_WEIGHT:
         raise TriclusterError(f"The weights add up to more than {limits.TOTAL_WEIGHT:,}, the limit.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import fcntl
+import math
 import os
 import shutil
 import tempfile
@@ -17,9 +18,10 @@ from numpy.typing import NDArray
 
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
+from tricluster_cli.reading.bytes.skipping import WORK_FOLDER_PREFIX
 
-PREFIX = "tricluster-shards-"
 _MARK = "shards"  # a file that says whose the folder is, and is made once the folder is locked
+_ATTEMPTS = 3  # at a removal, during which an abandoned reader may still add a file
 
 
 class WorkFolder:
@@ -30,7 +32,7 @@ class WorkFolder:
         with self._explained():
             clear_leftovers(self.parent)
             self.check_room(0)
-            self.path = Path(tempfile.mkdtemp(prefix=PREFIX, dir=self.parent)).absolute()
+            self.path = Path(tempfile.mkdtemp(prefix=WORK_FOLDER_PREFIX, dir=self.parent)).absolute()
             lock = os.open(self.path, os.O_RDONLY)
             self.close = weakref.finalize(self, _remove, self.path, lock)
             fcntl.flock(lock, fcntl.LOCK_EX)
@@ -40,7 +42,8 @@ class WorkFolder:
         disk = shutil.disk_usage(self.parent)
         spare = min(limits.FREE_DISK_BYTES, disk.total // 10)
         if disk.free - size < spare:
-            raise self._full(f"has {disk.free / 1e6:,.0f} MB free, and they need {(size + spare) / 1e6:,.0f} MB more")
+            needed = math.ceil((size + spare) / 1e6)
+            raise self._full(f"has {disk.free // 10**6:,} MB free, and {needed:,} MB are needed")
 
     def append(self, name: str, *arrays: NDArray[Any]) -> None:
         with self._explained(), (self.path / name).open("ab") as file:
@@ -65,7 +68,7 @@ class WorkFolder:
 
 
 def clear_leftovers(parent: Path) -> None:
-    for path in parent.glob(f"{PREFIX}*"):
+    for path in parent.glob(f"{WORK_FOLDER_PREFIX}*"):
         with contextlib.suppress(OSError):
             lock = os.open(path, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
             try:
@@ -77,8 +80,10 @@ def clear_leftovers(parent: Path) -> None:
 
 
 def _remove(path: Path, lock: int) -> None:
-    with contextlib.suppress(OSError):
-        _empty(path)
+    for _ in range(_ATTEMPTS):
+        with contextlib.suppress(OSError):
+            _empty(path)
+            break
     os.close(lock)
 
 

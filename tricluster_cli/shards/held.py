@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from tricluster_cli.edge_log import ShardedLog
 from tricluster_cli.errors import TriclusterError, WorkerLost
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.shards.building import Built, build
@@ -21,26 +22,34 @@ MOST_LOSSES = 3
 class HeldShards:
     """Each shard has edges of every file, so one that is lost takes as long to rebuild as all of them."""
 
-    def __init__(self, read: Read, reading: ReadOptions, shard_edges: int, reads: Watch, sorts: Watch) -> None:
-        self._read, self._reading, self._shard_edges = read, reading, shard_edges
+    def __init__(
+        self, read: Read, reading: ReadOptions, shard_edges: int, reads: Watch, sorts: Watch, rebuilds: Watch
+    ) -> None:
+        self._read, self._reading, self._shard_edges, self._rebuilds = read, reading, shard_edges, rebuilds
+        self._failure: TriclusterError | None = None  # of a rebuilding, which is then not tried again
         self._losses, self._rebuilding = 0, threading.Lock()
         self._crew, (self.log, self.edges, self.kept) = self._build(reads, sorts)
 
     def map(self, piece: Callable[..., Answer], axis: int, *arguments: Any) -> list[Answer]:
         while True:
+            if self._failure:
+                raise self._failure
             crew = self._crew
             try:
                 answers = crew.each(Keeper.map, [(piece, axis, *arguments)] * len(crew))
                 return [answer for own in answers for answer in own]
             except WorkerLost:
                 with self._rebuilding:
-                    if crew is self._crew:
-                        self._rebuild()
+                    try:
+                        if crew is self._crew and not self._failure:
+                            self._rebuild()
+                    except TriclusterError as failure:
+                        self._failure = failure
 
     def _rebuild(self) -> None:
         self._count_loss()
-        crew, built = self._build(lambda _: None, lambda _: None)
-        if built.log.digest != self.log.digest or built.edges.total != self.edges.total:
+        crew, built = self._build(self._rebuilds, self._rebuilds)
+        if not _are_alike(built.log, self.log):
             raise TriclusterError("A worker was lost, and the files have changed since they were first read.")
         self._crew, self.kept = crew, built.kept
 
@@ -56,3 +65,9 @@ class HeldShards:
         self._losses += 1
         if self._losses > MOST_LOSSES:
             raise TriclusterError(f"The Dask cluster has lost a worker {self._losses} times. Do they lack memory?")
+
+
+def _are_alike(one: ShardedLog, other: ShardedLog) -> bool:
+    """The digest is of the ids' ranks, not of the ids."""
+    same_ids = one.source_ids.equals(other.source_ids) and one.destination_ids.equals(other.destination_ids)
+    return same_ids and one.digest == other.digest

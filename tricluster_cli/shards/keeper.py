@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -71,7 +72,7 @@ class Keeper:
         self._threads, self._pool, self._closed = threads, ThreadPoolExecutor(threads), False
         self._buckets: dict[int, Buckets] = {}
         self._shards: dict[int, list[Shard]] = {}
-        if not room:
+        if not room or (work_dir and not Path(work_dir).is_dir()):  # a wrong one is refused now, not once it is needed
             self._folder()
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import pickle
 import time
@@ -22,44 +23,55 @@ Answer = TypeVar("Answer")
 GLANCE_SECONDS = 0.25
 BUCKETS_AT_ONCE = 4  # that a worker is sent
 
-# A keeper is the value of a task, so Dask drops it, and with it its folder, when the client goes.
+# Each is listed from its first call on. One that Dask has made again, for a worker that is back at the same address,
+# is empty and unlisted.
 _keepers: weakref.WeakValueDictionary[str, Keeper] = weakref.WeakValueDictionary()
 
 
-def _new_keeper(name: str, work_dir: str | None, threads: int) -> Keeper:
-    keeper = _keepers[name] = Keeper(work_dir, threads)
-    return keeper
+class _Lease:
+    """The value of a task, which Dask drops when the client goes, even if it was killed. That closes the keeper.
+
+    The keeper itself would not do: what its reader leaves for the garbage collector refers to it.
+    """
+
+    def __init__(self, work_dir: str | None, threads: int) -> None:
+        self.keeper = Keeper(work_dir, threads)
+        weakref.finalize(self, self.keeper.close)
 
 
-def _call(keeper: Keeper, call: bytes, *more: Any) -> Any:
+def _call(lease: _Lease, name: str, is_first: bool, call: bytes, *more: Any) -> Any:
     """The call comes pickled, or Dask would search its arguments for tasks."""
+    if is_first:
+        _keepers[name] = lease.keeper
+    if name not in _keepers:
+        raise WorkerLost
     method, arguments = pickle.loads(call)
-    return method(keeper, *arguments, *more)
+    return method(lease.keeper, *arguments, *more)
 
 
 def _progress(names: list[str]) -> list[tuple[int, float]]:
     return [(keeper.rows_read, keeper.done) for keeper in filter(None, map(_keepers.get, names))]
 
 
-def _close(names: list[str]) -> None:
+async def _close(names: list[str]) -> None:
+    """It runs on the worker's event loop, which must not wait for a sort to end."""
     for keeper in filter(None, map(_keepers.get, names)):
-        keeper.close()
+        await asyncio.to_thread(keeper.close)
 
 
 class Workers:
     """A crew of the workers that the cluster has now."""
 
-    def __init__(self, scheduler: Scheduler, work_dir: str | None) -> None:
+    def __init__(self, scheduler: Scheduler, work_dir: str | None, watch: Watch) -> None:
         self._scheduler, self._client, self.rows_read = scheduler, scheduler.client, 0
         with scheduler.explained("failed"):
             while not scheduler.has_workers() or not (threads := self._client.nthreads()):
+                watch(None)
                 time.sleep(GLANCE_SECONDS)
         self._addresses = sorted(threads)
         self._names = [uuid.uuid4().hex for _ in threads]
-        self._keepers = [
-            self._submit(at, _new_keeper, self._names[at], work_dir, threads[address])
-            for at, address in enumerate(self._addresses)
-        ]
+        self._leases = [self._submit(at, _Lease, work_dir, threads[each]) for at, each in enumerate(self._addresses)]
+        self._called: set[int] = set()
 
     def __len__(self) -> int:
         return len(self._addresses)
@@ -84,11 +96,12 @@ class Workers:
     def close(self) -> None:
         with contextlib.suppress(Exception):  # a cluster that is gone has nothing to close
             self._client.run(_close, self._names, on_error="ignore", callback_timeout=2)
-            self._client.cancel(self._keepers)
+            self._client.cancel(self._leases)
 
     def _call(self, at: int, method: Callable[..., Any], arguments: Sequence[Any], *futures: Any) -> Any:
-        call = pickle.dumps((method, arguments), pickle.HIGHEST_PROTOCOL)
-        return self._submit(at, _call, self._keepers[at], call, *futures)
+        is_first, call = at not in self._called, pickle.dumps((method, arguments), pickle.HIGHEST_PROTOCOL)
+        self._called.add(at)
+        return self._submit(at, _call, self._leases[at], self._names[at], is_first, call, *futures)
 
     def _submit(self, at: int, function: Callable[..., Any], *arguments: Any) -> Any:
         with self._scheduler.explained("failed"), warnings.catch_warnings(action="ignore"):  # of a large model

@@ -11,13 +11,14 @@ from tricluster_cli.reading import limits
 from tricluster_cli.reading.bytes.copies import Opener
 
 SKIPPED = "names that start with . or _, READMEs and results are skipped"
+WORK_FOLDER_PREFIX = "tricluster-shards-"
 # Notes for people, and what Windows and an open Excel leave behind.
 _BYSTANDER = re.compile(r"(?i)(?:read_?me|licen[cs]e)(?:\.(?:txt|md|rst|pdf|html?))?|thumbs\.db|desktop\.ini|~\$.*")
 
 
 def is_skipped(name: str, is_folder: bool) -> bool:
     if is_folder:
-        return name.startswith(".") or (name.startswith("_") and "=" not in name)
+        return name.startswith((".", WORK_FOLDER_PREFIX)) or (name.startswith("_") and "=" not in name)
     return name.startswith((".", "_")) or bool(_BYSTANDER.fullmatch(name))
 
 
