@@ -105,17 +105,6 @@ def test_workers_share_the_edges_and_one_that_is_killed_changes_nothing(cluster,
     assert_soon_empty(files.parent / "work")
 
 
-def test_an_interrupted_fit_does_not_wait_for_lost_shards(cluster, files, monkeypatch):
-    def interrupt_and_kill(_shards, number):
-        if number == 1:
-            kill_a_worker(cluster)
-            monkeypatch.setattr(Observer, "interrupted", True)
-
-    before_each_round(monkeypatch, interrupt_and_kill)
-    with pytest.raises(TriclusterError, match="A worker was lost, and the fit had to end"):
-        on(cluster, files)
-
-
 def test_a_worker_may_have_only_empty_files_and_work_dir_is_the_clients(cluster, files, monkeypatch):
     monkeypatch.chdir(files.parent)
     (files / "0.csv").write_text("")
@@ -151,3 +140,16 @@ def test_a_bad_row_is_the_usual_error_and_a_frame_is_refused(cluster, files):
         on(cluster, files)
     with pytest.raises(TriclusterError, match="must be in files"):
         fit(LOG, scheduler=cluster.scheduler_address, **OPTIONS)
+
+
+def test_an_interrupted_fit_does_not_wait_for_lost_shards(cluster, files, monkeypatch):
+    """It is last, so that no test waits for the new worker to start."""
+
+    def interrupt_and_kill(_shards, number):
+        if number == 1:
+            kill_a_worker(cluster)
+            monkeypatch.setattr(Observer, "interrupted", True)
+
+    before_each_round(monkeypatch, interrupt_and_kill)
+    with pytest.raises(TriclusterError, match="A worker was lost, and the fit had to end"):
+        on(cluster, files)
