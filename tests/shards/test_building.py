@@ -32,7 +32,7 @@ def log_of(kind, rows=3000):
 
 def sharded(keeper, frame, reading, shard_edges=100):
     source = LogSource(frame, reading, lambda *_: None, overflow=keeper.runs)
-    return HeldShards(read_here(keeper, source), reading, shard_edges, lambda _: None, lambda _: None)
+    return HeldShards(read_here(keeper, source), reading, shard_edges, *[lambda _: None] * 3)
 
 
 def edges_on(keeper, axis):
