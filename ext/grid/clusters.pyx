@@ -50,6 +50,7 @@ cdef class AxisMerger:
             Profile(&self.context[contexts - singles], &self.count[contexts - singles], singles, singles + length),
             partners,
             self.affinity.data(),
+            False,
         )
         for b in range(partners):
             cost = INFINITY

@@ -42,7 +42,15 @@ INLINE Floats rise(Floats x, Floats log_x, float c) {
     return c * (log_x - 1.0f) + (y - 0.5f) * log_one_plus(c * inverse) + (rough_inverse_y - inverse) * 0.082f;
 }
 
-template <int VECTORS>
+// The same to within about c / 50, at a fifth of the cost: c / 2 times the logarithm of the product of Gauss's two
+// points, read off the bits of a float.
+INLINE Floats rough_rise(Floats x, float c) {
+    const Floats middle = x + 0.5f * (c - 1.0f);
+    const Ints bits = (Ints)(middle * middle - (c * c - 1.0f) * (1.0f / 12)) - 0x3f78aa00;
+    return __builtin_convertvector(bits, Floats) * (c * (0.5f * 0.69314718f / (1 << 23)));
+}
+
+template <bool ROUGH, int VECTORS>
 INLINE void add_block(Matrix matrix, const int32_t* context, const int64_t* count, int64_t singles, int64_t length,
                       float* affinity) {
     Floats total[VECTORS] = {};
@@ -52,36 +60,53 @@ INLINE void add_block(Matrix matrix, const int32_t* context, const int64_t* coun
     }
     for (int64_t entry = singles; entry < length; entry++) {
         const int64_t row = context[entry] * matrix.stride;
-        for (int v = 0; v < VECTORS; v++)
-            total[v] += rise(load(matrix.level + row + v * WIDTH), load(matrix.log_level + row + v * WIDTH),
-                             (float)count[entry]);
+        const float c = (float)count[entry];
+        for (int v = 0; v < VECTORS; v++) {
+            const Floats level = load(matrix.level + row + v * WIDTH);
+            total[v] += ROUGH ? rough_rise(level, c) : rise(level, load(matrix.log_level + row + v * WIDTH), c);
+        }
     }
     std::memcpy(affinity, total, sizeof total);
 }
 
 // affinity[j] = sum over a profile's contexts of log((n_j + count)! / n_j!), n_j being cluster j's count there.
+template <bool ROUGH>
 TARGET static void affinities(Matrix matrix, const int32_t* context, const int64_t* count, int64_t singles,
                               int64_t length, int64_t clusters, float* affinity) {
-    for (int64_t first = 0; first < clusters; first += 4 * WIDTH) {
+    constexpr int MOST = ROUGH ? 8 : 4;
+    for (int64_t first = 0; first < clusters; first += MOST * WIDTH) {
         const Matrix block = {matrix.level + first, matrix.log_level + first, matrix.stride};
-        const int64_t left = clusters - first;
-        if (left > 3 * WIDTH) add_block<4>(block, context, count, singles, length, affinity + first);
-        else if (left > 2 * WIDTH) add_block<3>(block, context, count, singles, length, affinity + first);
-        else if (left > WIDTH) add_block<2>(block, context, count, singles, length, affinity + first);
-        else add_block<1>(block, context, count, singles, length, affinity + first);
+        const int64_t left = (clusters - first + WIDTH - 1) / WIDTH;
+#define ADD(VECTORS) add_block<ROUGH, VECTORS>(block, context, count, singles, length, affinity + first)
+        switch (left < MOST ? left : MOST) {
+            case 1: ADD(1); break;
+            case 2: ADD(2); break;
+            case 3: ADD(3); break;
+            case 4: ADD(4); break;
+            case 5: ADD(5); break;
+            case 6: ADD(6); break;
+            case 7: ADD(7); break;
+            default: ADD(8);
+        }
+#undef ADD
     }
 }
 
 // The first cluster that minimises rise(totals, added) + bias - affinity - temperature * noise.
-// The bias is infinite for clusters that are barred, and past the last one.
-TARGET static Choice cheapest(Matrix totals, float added, const float* bias, const float* affinity,
+// The bias is infinite for clusters that are barred, and past the last one. Where few edges are added to many, a
+// SERIES in their ratio will do.
+template <bool SERIES>
+TARGET static Choice cheapest(Totals totals, float added, const float* bias, const float* affinity,
                               const float* noise, float temperature, int64_t clusters) {
+    const float linear = 0.5f * added * (added - 1.0f), square = linear * (2.0f * added - 1.0f) * (1.0f / 6);
     static const float ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     const Floats infinity = Floats{} + __builtin_inff();
     Floats least = infinity, where = {};
     for (int64_t j = 0; j < clusters; j += WIDTH) {
-        const Floats cost = rise(load(totals.level + j), load(totals.log_level + j), added) - load(affinity + j) +
-                            (load(bias + j) - temperature * load(noise + j));
+        const Floats log_level = load(totals.log_level + j), inverse = load(totals.inverse + j);
+        const Floats joining = SERIES ? added * log_level + inverse * (linear - inverse * square)
+                                      : rise(load(totals.level + j), log_level, added);
+        const Floats cost = joining - load(affinity + j) + (load(bias + j) - temperature * load(noise + j));
         const Ints better = cost < least;
         least = choose(better, cost, least);
         where = choose(better, load(ramp) + (float)j, where);
@@ -90,7 +115,7 @@ TARGET static Choice cheapest(Matrix totals, float added, const float* bias, con
     return {cost, (int32_t)smallest(choose(least == cost, where, infinity))};
 }
 
-static const Kernels kernels = {affinities, cheapest};
+static const Kernels kernels = {affinities<false>, affinities<true>, cheapest<false>, cheapest<true>};
 
 }  // namespace PATH
 

@@ -13,14 +13,24 @@ struct Matrix {
     int64_t stride;
 };
 
+// Per cluster: its edges and vertices together, with the logarithm and the inverse of that.
+struct Totals {
+    const float* level;
+    const float* log_level;
+    const float* inverse;
+};
+
 struct Choice {
     float cost;
     int32_t cluster;
 };
 
+typedef void (*Affinities)(Matrix, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*);
+typedef Choice (*Cheapest)(Totals, float, const float*, const float*, const float*, float, int64_t);
+
 struct Kernels {
-    void (*affinities)(Matrix, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*);
-    Choice (*cheapest)(Matrix, float, const float*, const float*, const float*, float, int64_t);
+    Affinities affinities, rough_affinities;
+    Cheapest cheapest, cheapest_by_series;
 };
 
 #define PATH portable

@@ -30,7 +30,7 @@ cdef class Model:
     cdef int focus  # -1 while `cells` is out of date
     cdef int64_t contexts
     cdef int64_t stride[AXES]
-    cdef vector[int64_t] cells
+    cdef vector[int64_t] cells, spare
 
     cdef Profiles profiles
     cdef vector[vector[float]] margin  # by how much each vertex preferred its place when last asked; may be empty
@@ -61,7 +61,7 @@ cdef class Model:
 cdef float quick_log(int64_t n) noexcept nogil
 cdef enum:
     QUICK_LOGS = 1 << 14
-    PADDING = 64  # floats that a vector kernel may read or write past the last cluster
+    PADDING = 16  # floats that a vector kernel may read or write past the last cluster
 cdef float* quick_logs
 
 

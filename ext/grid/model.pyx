@@ -13,6 +13,7 @@ import numpy as np
 
 cdef enum:
     BLOCKS = 4096
+    SPARE_CELLS = 1 << 20  # up to which memory is cheaper than clearing it for each transposition
 
 cdef vector[float] quick_table = [0, *np.log(np.arange(1, QUICK_LOGS))]
 quick_logs = quick_table.data()
@@ -294,13 +295,19 @@ cdef class Model:
         return self.count_intervals(axis) if self.edges.ordered[axis] else self.count_profiles(axis)
 
     cdef int prime(self) except -1 nogil:
-        cdef size_t cell
+        cdef const int64_t* cells = self.cells.data()
+        cdef const float* logs = quick_logs
+        cdef int64_t size = self.cells.size(), cell, count
+        cdef float* level
+        cdef float* log_level
         if not self.primed:
-            self.level.resize(self.cells.size() + PADDING, 1)
-            self.log_level.resize(self.cells.size() + PADDING, 0)
-            for cell in range(self.cells.size()):
-                set_cell(self, cell, self.cells[cell])
-            self.work += 1.2 * self.cells.size()
+            self.level.resize(size + PADDING, 1)
+            self.log_level.resize(size + PADDING, 0)
+            level, log_level = self.level.data(), self.log_level.data()
+            for cell in range(size):
+                count = cells[cell] + 1
+                level[cell], log_level[cell] = count, logs[count] if count < QUICK_LOGS else log(<double>count)
+            self.work += 0.8 * size
             self.primed = True
         return 0
 
@@ -343,21 +350,23 @@ cdef class Model:
         cdef int64_t i, j, k, step, length
         cdef const int64_t* source
         cdef int64_t* target
-        cdef vector[int64_t] moved
         for axis in range(AXES):
             if old_stride[axis] == 1 and self.parts[axis] > 1:
                 inner = axis
         outer, middle = other_axis(inner, 0), other_axis(inner, 1)
         if self.stride[outer] < self.stride[middle]:
             outer, middle = middle, outer
-        moved.resize(self.cells.size())
+        self.spare.resize(self.cells.size())
         step, length = self.stride[inner], self.parts[inner]
         for i in range(self.parts[outer]):
             for j in range(self.parts[middle]):
                 source = &self.cells[i * old_stride[outer] + j * old_stride[middle]]
-                target = &moved[i * self.stride[outer] + j * self.stride[middle]]
+                target = &self.spare[i * self.stride[outer] + j * self.stride[middle]]
                 for k in range(length):
                     target[k * step] = source[k]
-        self.cells.swap(moved)
-        self.work += 1.5 * self.cells.size()
+        self.cells.swap(self.spare)
+        if self.spare.size() > SPARE_CELLS:
+            self.spare.clear()
+            self.spare.shrink_to_fit()
+        self.work += 1.2 * self.cells.size()
         return 0

@@ -1,6 +1,6 @@
 """Moving vertices between the clusters of one axis."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -12,9 +12,13 @@ from ..edges cimport Edges, Rows, degree_of, holds_all
 from .model cimport PADDING, Model, quick_log, set_cell
 from .move_terms cimport affinity_with, affinity_within, joining_cost
 from .profiles cimport Profile, profile_of
-from .vectors cimport Choice, Matrix, affinities, kernels
+from .vectors cimport Cheapest, Choice, Totals, affinities, kernels
 
 import numpy as np
+
+cdef int MOST_RIVALS = 4  # of a vertex's cluster, that get an exact cost
+cdef double SPREAD = 0.025  # the likely error of a rough affinity, over the root of the sum of its squared counts
+cdef double SLIGHT = 0.3  # an error, in nats, at which the best rival by rough costs is as good as any
 
 
 cdef class Sweeper:
@@ -30,7 +34,8 @@ cdef class Sweeper:
     cdef uint64_t random
     cdef double temperature
     # Per cluster, the vector kernel's view of joining_cost.
-    cdef vector[float] total, log_total, bias
+    cdef vector[float] total, log_total, inverse_total, bias
+    cdef double least_total  # that any cluster has had
     cdef vector[float] affinity, noise
     # The catch-all, or -1, and the change in partition_cost when a vertex enters or leaves it.
     cdef int32_t marked
@@ -49,12 +54,13 @@ cdef class Sweeper:
         self.k, self.label = self.model.parts[self.axis], self.model.label[self.axis].data()
         self.mass, self.size = self.model.mass[self.axis].data(), self.model.size[self.axis].data()
         refill(self.total, self.k + PADDING, 1)
+        refill(self.inverse_total, self.k + PADDING, 1)
         refill(self.log_total, self.k + PADDING, 0)
         refill(self.bias, self.k + PADDING, INFINITY)
         refill(self.affinity, self.k + PADDING, 0)
         self.model.margin[self.axis].resize(self.model.edges.elements[self.axis])
         self.margin = self.model.margin[self.axis].data()
-        self.marked = -1
+        self.marked, self.least_total = -1, INFINITY
         if self.model.catch_all:
             self.marked = 0
             for cluster in range(self.k):
@@ -74,6 +80,8 @@ cdef class Sweeper:
         cdef int64_t n = self.model.edges.elements[self.axis], size = self.size[cluster]
         cdef double now
         self.total[cluster] = self.mass[cluster] + size
+        self.inverse_total[cluster] = 1 / self.total[cluster]
+        self.least_total = min(self.least_total, self.total[cluster])
         self.log_total[cluster] = quick_log(self.mass[cluster] + size)
         self.bias[cluster] = -quick_log(size)
         if cluster == self.marked:
@@ -104,48 +112,72 @@ cdef class Sweeper:
     cdef inline int32_t choose(self, int64_t vertex, Profile* its_profile) except -2 nogil:
         """The cluster that a vertex should move to, or -1.
 
-        Single precision picks the best other cluster; without noise, the exact cost has the last word.
+        Rough costs rank the other clusters. Wherever their error could matter, exact ones have the last word.
         """
         cdef int32_t own = self.label[vertex]
         if self.margin[vertex] > 1:  # it was far from moving, so it sits out some passes
-            self.margin[vertex] *= FADING
+            self.margin[vertex] *= 0.5
             return -1
         if self.size[own] == 1:
             return -1
         profile_of(self.model.profiles, vertex, its_profile)
         cdef Profile profile = its_profile[0]
-        cdef int64_t degree = degree_of(self.model.edges, self.axis, vertex)
+        cdef int64_t degree = degree_of(self.model.edges, self.axis, vertex), cluster, entry
         cdef const float* noise = self.noise.data() + (draw(&self.random) % NOISE if self.temperature else 0)
-        cdef float own_bias = self.bias[own]
-        cdef Matrix totals
-        cdef int64_t cluster
-        totals.level, totals.log_level = self.total.data(), self.log_total.data()
-        affinities(self.model, profile, self.k, self.affinity.data())
-        if self.coupling is not None:
-            self.coupling.price(vertex, own)
-            for cluster in range(self.k):
-                self.affinity[cluster] -= self.coupling.cost[cluster]
-        self.bias[own] = INFINITY
-        cdef Choice choice = kernels.cheapest(
-            totals, degree + 1, self.bias.data(), self.affinity.data(), noise, self.temperature, self.k
-        )
-        self.bias[own] = own_bias
         cdef double staying = joining_cost(self.mass[own] - degree, self.size[own] - 1, degree)
         staying -= affinity_within(self.model, profile, self.k, own) + self.temperature * noise[own]
         if own == self.marked:
             staying -= self.leaving
-        self.model.work += 45 + 0.45 * self.k + 1.5 * profile.length
-        cdef double change = choice.cost - staying, rounding = 1e-5 * degree + 0.01 * (profile.length - profile.singles)
-        if -rounding < change < rounding:
-            change = joining_cost(self.mass[choice.cluster], self.size[choice.cluster], degree) - staying
-            change -= affinity_with(self.model, profile, self.k, choice.cluster)
-            change -= self.temperature * noise[choice.cluster]
-            if choice.cluster == self.marked:
-                change += self.entering
-            if self.coupling is not None:
-                change += self.coupling.cost[choice.cluster]
-        self.margin[vertex] = max(change, 0) / (MARGIN_BASE + MARGIN_SLOPE * min(degree, 400))
-        return choice.cluster if change < -1e-8 - 1e-13 * degree else -1
+        affinities(self.model, profile, self.k, self.affinity.data(), True)
+        if self.coupling is not None:
+            self.coupling.price(vertex, own)
+            for cluster in range(self.k):
+                self.affinity[cluster] -= self.coupling.cost[cluster]
+        self.affinity[own] = -INFINITY
+
+        cdef double squares = 0, least = INFINITY, change
+        for entry in range(profile.singles, profile.length):
+            squares += <double>profile.count[entry] * profile.count[entry]
+        cdef double error = SPREAD * sqrt(squares) + 1e-5 * degree + 0.01
+        cdef int32_t best = -1
+        cdef Choice choice
+        self.model.work += 40 + 1.8 * profile.length
+        for _ in range(min(MOST_RIVALS, self.k - 1)):
+            choice = self.cheapest(degree, noise)
+            change = choice.cost - staying
+            if change > min(least, 0) + error:
+                least = min(least, change)
+                break
+            if error > SLIGHT or change > -4 * error:
+                change = self.exact_cost(profile, degree, choice.cluster, noise) - staying
+            if change < least:
+                least, best = change, choice.cluster
+            if error <= SLIGHT:
+                break
+            self.affinity[choice.cluster] = -INFINITY
+        self.margin[vertex] = max(least, 0) / (3 + 0.25 * min(degree, 400))
+        return best if least < -1e-8 - 1e-13 * degree else -1
+
+    cdef inline Choice cheapest(self, int64_t degree, const float* noise) noexcept nogil:
+        cdef double added = degree + 1, ratio = added / self.least_total
+        cdef bint is_few = added * ratio * ratio * ratio < 0.06  # twelve times the error of the series
+        cdef Cheapest kernel = kernels.cheapest_by_series if is_few else kernels.cheapest
+        cdef Totals totals
+        totals.level, totals.log_level = self.total.data(), self.log_total.data()
+        totals.inverse = self.inverse_total.data()
+        self.model.work += (0.2 if is_few else 0.6) * self.k
+        return kernel(totals, added, self.bias.data(), self.affinity.data(), noise, self.temperature, self.k)
+
+    cdef inline double exact_cost(
+        self, Profile profile, int64_t degree, int32_t cluster, const float* noise
+    ) noexcept nogil:
+        """Of the vertex in another cluster than its own."""
+        cdef double cost = joining_cost(self.mass[cluster], self.size[cluster], degree)
+        cost -= affinity_with(self.model, profile, self.k, cluster) + self.temperature * noise[cluster]
+        if cluster == self.marked:
+            cost += self.entering
+        self.model.work += 10 + 1.5 * profile.length
+        return cost + (self.coupling.cost[cluster] if self.coupling is not None else 0)
 
     cdef int64_t run(self, int passes) except -1 nogil:
         cdef int64_t n = self.model.edges.elements[self.axis], moved = 0, recent, first, vertex, step
@@ -204,14 +236,6 @@ cdef class Sweeper:
                         clusters[vertex] = target
         self.model.profiles.axis = -1
         return clusters.base[first:end], np.array(<float[:n]>self.margin)[first:end], change.base
-
-
-cdef double FADING = 0.5, MARGIN_BASE = 3, MARGIN_SLOPE = 0.25
-
-
-def tune(fading, base, slope):
-    global FADING, MARGIN_BASE, MARGIN_SLOPE
-    FADING, MARGIN_BASE, MARGIN_SLOPE = fading, base, slope
 
 
 cdef enum:

@@ -15,19 +15,31 @@ cdef extern from "grid/lanes.h" namespace "lanes" nogil:
         float cost
         int32_t cluster
 
+    cdef struct Totals:
+        const float* level
+        const float* log_level
+        const float* inverse
+
+    ctypedef void (*Affinities)(
+        Matrix, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*
+    ) noexcept nogil
+    ctypedef Choice (*Cheapest)(Totals, float, const float*, const float*, const float*, float, int64_t) noexcept nogil
+
     cdef struct Kernels:
-        void (*affinities)(Matrix, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*) noexcept nogil
-        Choice (*cheapest)(Matrix, float, const float*, const float*, const float*, float, int64_t) noexcept nogil
+        Affinities affinities, rough_affinities
+        Cheapest cheapest, cheapest_by_series
 
     const Kernels* find(const char* name)
 
 cdef const Kernels* kernels
 
 
-cdef inline void affinities(Model model, Profile profile, int64_t clusters, float* affinity) noexcept nogil:
+cdef inline void affinities(Model model, Profile profile, int64_t clusters, float* affinity, bint rough) noexcept nogil:
     """How much better each of the first clusters of a primed model explains its counts with the profile added."""
+    cdef Affinities kernel = kernels.rough_affinities if rough else kernels.affinities
+    cdef double steps = 0.7 * profile.singles + (1.6 if rough else 8) * (profile.length - profile.singles)
     cdef Matrix matrix
     matrix.level, matrix.log_level = model.level.data(), model.log_level.data()
     matrix.stride = model.parts[model.focus]
-    kernels.affinities(matrix, profile.context, profile.count, profile.singles, profile.length, clusters, affinity)
-    model.work += ((clusters + 15) >> 4) * (0.7 * profile.singles + 5.5 * (profile.length - profile.singles))
+    kernel(matrix, profile.context, profile.count, profile.singles, profile.length, clusters, affinity)
+    model.work += ((clusters + 15) >> 4) * steps

@@ -35,7 +35,7 @@ GRID = Method(
     neighbourhoods.NEIGHBOURHOODS,
     finishing.finish,
     finishing.finishing_work,
-    Allowance(small=40, fixed=8 * BILLION, large=4, trials=30),
+    Allowance(small=36, fixed=4 * BILLION, large=3, trials=30, look=0.2 * BILLION, reward=24 * BILLION, promise=4),
     extra_lines=2,
 )
 # A tree's units share their own work among the threads, so fewer lines keep as many busy.
@@ -47,12 +47,16 @@ TREE = Method(
     tree_neighbourhoods.NEIGHBOURHOODS,
     tree_finishing.finish,
     tree_finishing.finishing_work,
-    Allowance(small=100, fixed=3.5 * BILLION, large=2, trials=80),
+    Allowance(small=100, fixed=3.5 * BILLION, large=2, trials=80, look=2 * BILLION, reward=40 * BILLION),
     extra_lines=1,
 )
 
 
 def method_of(problem: Problem) -> Method:
     method = TREE if problem.goal.axes else GRID
-    # On shards the pieces of one line keep the cores busy, and each line would hold a model.
-    return method._replace(extra_lines=0) if problem.sharded else method
+    if not problem.sharded:
+        return method
+    # The pieces of one line keep the cores busy, and each line would hold a model. One line also needs less work.
+    usual = method.allowance
+    allowance = usual._replace(fixed=usual.fixed / 2, look=usual.look / 2, reward=usual.reward / 2)
+    return method._replace(allowance=allowance, extra_lines=0)

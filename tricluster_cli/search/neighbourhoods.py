@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES
-from tricluster_cli.search.starts import refine, refine_together
-from tricluster_cli.search.walker import Split, Walker
-
-SPLITS: tuple[Split, ...] = ("random", "one", "degree")
+from tricluster_cli.search.problem import ALL_AXES, TIME
+from tricluster_cli.search.starts import refine
+from tricluster_cli.search.walker import Walker
 
 
 class Neighbourhood(NamedTuple):
@@ -117,15 +115,6 @@ def trade(walker: Walker, _work: float) -> None:
     walker.settle(rounds=2)
 
 
-def resplit(walker: Walker, _work: float) -> None:
-    """Splits clusters in one of three ways, moves vertices, and merges back."""
-    axis = walker.shuffled(VERTEX_AXES)[0]
-    walker.split(axis, random_share(walker) ** 0.5, SPLITS[walker.rng.integers(len(SPLITS))])
-    walker.move(axis, passes=4)
-    walker.merge(axis)
-    walker.move(axis, passes=3)
-
-
 def recut(walker: Walker, _work: float) -> None:
     """Offers many new boundaries, and keeps the best subset of the old and the new."""
     doublings = int(walker.rng.integers(1, 4))
@@ -136,24 +125,14 @@ def recut(walker: Walker, _work: float) -> None:
     walker.settle((TIME,), rounds=2)
 
 
-def split_together(walker: Walker, _work: float) -> None:
-    """Gets past a model that is one split short on two axes at once."""
-    refine_together(
-        walker, ALL_AXES if walker.rng.integers(2) else walker.shuffled()[:2], int(walker.rng.integers(8, 40))
-    )
-    refine(walker, walker.shuffled())
-
-
 NEIGHBOURHOODS = {
     "quench": Neighbourhood(quench, 2),
-    "anneal": Neighbourhood(anneal, 2),
-    "trade and anneal": Neighbourhood(trade_and_anneal, 2),
-    "simmer": Neighbourhood(simmer, 2),
+    "anneal": Neighbourhood(anneal, 1.5),
+    "trade and anneal": Neighbourhood(trade_and_anneal, 1.5),
+    "simmer": Neighbourhood(simmer, 4),
     "dissolve": Neighbourhood(dissolve, 3),
     "rebuild": Neighbourhood(rebuild, 2),
     "regrow": Neighbourhood(regrow, 0.7),
-    "trade": Neighbourhood(trade, 1),
-    "resplit": Neighbourhood(resplit, 0.7),
+    "trade": Neighbourhood(trade, 1.2),
     "recut": Neighbourhood(recut, 0.5),
-    "split together": Neighbourhood(split_together, 0.5),
 }

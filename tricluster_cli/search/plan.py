@@ -90,7 +90,8 @@ class Plan:
     def _restart_is_due(self) -> bool:
         """Early, so that a new basin still has time to prove itself."""
         allowance = RESTART_SHARE * min(self.budget.most_work, 8 * self.budget.work)
-        return self.strategy.cold and 2 * (self._restarts + 1) * self.budget.start_work < allowance
+        is_wanted = self.strategy.cold and not self.budget.is_settled
+        return is_wanted and 2 * (self._restarts + 1) * self.budget.start_work < allowance
 
     def _start(self, kind: str) -> Unit:
         return Unit(kind, self._issue(None), self.strategy.earlier if kind == EARLIER else None)

@@ -13,6 +13,7 @@ from tricluster_cli.search.walker import Walker
 
 STALL = 0.003  # a round that adds less than this share of the gain ends the growth
 MOST_ROUNDS = 40
+FINE_PAIRS = 1 << 14  # of vertices. With more, merging from fine takes longer than growth, and ends no better.
 EARLIER = "earlier model"
 RESTARTS = ("grow warm", "grow all axes")
 
@@ -60,20 +61,20 @@ def grow(walker: Walker, axes: Sequence[int] = ALL_AXES) -> None:
             return
 
 
-def from_coarse(walker: Walker, axes: Sequence[int]) -> None:
-    """Grows these axes from one part each. Nothing can be learnt on one axis alone, so they begin together."""
-    split_all(walker, axes, 10)
-    refine_together(walker, axes, rounds=4)
+def from_coarse(walker: Walker) -> None:
+    """Grows the axes from one part each. Nothing can be learnt on one axis alone, so they begin together."""
+    split_all(walker, ALL_AXES, 10)
+    refine_together(walker, ALL_AXES, rounds=4)
     if not _beats_null(walker):
         # Faint structure pays only once most of it is found, so look longer and at a finer grid.
         walker.go_to(walker.problem.null.partitions)
         for doubling in range(4):
-            split_all(walker, axes if doubling < 2 else VERTEX_AXES, 20)
+            split_all(walker, ALL_AXES if doubling < 2 else VERTEX_AXES, 20)
             walker.stir([1] * 5)
         walker.stir(np.linspace(1, 0.2, 10))
         walker.descend()
     if _beats_null(walker):
-        grow(walker, axes)
+        grow(walker)
 
 
 def _beats_null(walker: Walker) -> bool:
@@ -149,8 +150,7 @@ def from_earlier(walker: Walker) -> None:
 
 
 STARTS: dict[str, Callable[[Walker], None]] = {
-    "grow all axes": partial(from_coarse, axes=ALL_AXES),
-    "grow vertices": partial(from_coarse, axes=VERTEX_AXES),
+    "grow all axes": from_coarse,
     "grow warm": from_coarse_warm,
     "merge from fine": from_fine,
     "source lifetimes": partial(from_lifetimes, axis=0),
@@ -165,8 +165,7 @@ def cold_starts(problem: Problem) -> list[str]:
     crowded = [problem.is_crowded(axis) for axis in VERTEX_AXES]
     suited = {
         "grow all axes": True,
-        "grow vertices": sources and destinations and any(crowded),
-        "merge from fine": not any(crowded),
+        "merge from fine": not any(crowded) and math.prod(problem.sizes[:TIME]) <= FINE_PAIRS,
         "source lifetimes": sources and times and crowded[0],
         "destination lifetimes": destinations and times and crowded[1],
     }

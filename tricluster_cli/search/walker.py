@@ -21,7 +21,7 @@ from tricluster_cli.search import splits
 from tricluster_cli.search.position import TreeTerms
 from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Candidate, Mapper, Partitions, Problem
 
-PATIENCE = 25.0  # nats that a sliding boundary climbs before it turns back
+PATIENCE = 15.0  # nats that a sliding boundary climbs before it turns back
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 2000  # of a cooling schedule
 RARE = 3  # edges of a vertex that starts in the catch-all
 

@@ -7,7 +7,6 @@ from functools import partial
 from tricluster_cli.engine.tree.division import Start
 from tricluster_cli.engine.tree.regrouping import Depth
 from tricluster_cli.search.neighbourhoods import (
-    SPLITS,
     Neighbourhood,
     anneal,
     quench,
@@ -20,6 +19,9 @@ from tricluster_cli.search.tree.growing import ALL_STARTS
 from tricluster_cli.search.tree.reshaping import plant, regrow, rotate
 from tricluster_cli.search.tree.starts import refine, tidy
 from tricluster_cli.search.tree.walker import TreeWalker
+from tricluster_cli.search.walker import Split
+
+SPLITS: tuple[Split, ...] = ("random", "one", "degree")
 
 
 def _starts(walker: TreeWalker) -> list[Start]:

@@ -105,6 +105,7 @@ STARTS: dict[str, Callable[[TreeWalker], object]] = {
     "pairs, then changes": from_pairs,
     "grid, then changes": partial(from_grid, start="grow all axes"),
     "warm grid, then changes": partial(from_grid, start="grow warm"),
+    "merge from fine": partial(from_grid, start="merge from fine"),
     "source lifetimes": partial(from_grid, start="source lifetimes"),
     "destination lifetimes": partial(from_grid, start="destination lifetimes"),
     grid.EARLIER: from_earlier,
@@ -112,5 +113,5 @@ STARTS: dict[str, Callable[[TreeWalker], object]] = {
 
 
 def cold_starts(problem: Problem) -> list[str]:
-    lifetimes = [name for name in grid.cold_starts(problem) if name in STARTS]
-    return ["pairs, then changes", "grid, then changes", *lifetimes]
+    others = [name for name in grid.cold_starts(problem) if name in STARTS]
+    return ["pairs, then changes", "grid, then changes", *others]
