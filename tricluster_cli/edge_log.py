@@ -56,23 +56,12 @@ class EdgeLog:
     # With these, edges are distinct on them too, and sorted by (time, each of these in turn, source, destination).
     axes: tuple[FurtherAxis, ...] = ()
 
-    @property
-    def distinct_edges(self) -> int:
-        return len(self.count)
-
-    @property
-    def last_times(self) -> pl.Series:
-        return self.times
-
-    def edges_before(self, time: int) -> int:
-        return int(self.count[: self.time.searchsorted(self.time.dtype.type(time))].sum())
-
 
 @dataclass(frozen=True)
-class ShardedLog:
-    """What is known of a log whose edges are in shards, under the names that `EdgeLog` has for it.
+class LogOutline:
+    """What a result needs to know of a log, under the names that `EdgeLog` has for it. It has no edge.
 
-    Its time is cut into *stretches*, each of which stands where a distinct time does there.
+    The time of a `sharded` log is cut into *stretches*, each of which stands where a distinct time does.
     """
 
     source_ids: pl.Series
@@ -81,13 +70,11 @@ class ShardedLog:
     last_times: pl.Series
     cycle: Cycle | None
     provenance: dict[str, Any]
-    stretch_edges: NDArray[np.int64]
+    time_edges: NDArray[np.int64]  # of each time, at least on a cycle
     distinct_edges: int
-    digest: int  # of the edges
-    axes: tuple[FurtherAxis, ...] = ()
-
-    def edges_before(self, time: int) -> int:
-        return int(self.stretch_edges[:time].sum())
+    digest: str
+    sharded: bool
+    axes: tuple[FurtherAxis, ...] = ()  # without their codes
 
 
-Log = EdgeLog | ShardedLog
+Log = EdgeLog | LogOutline

@@ -24,7 +24,7 @@ cdef class Stretch:
     cdef vector[int32_t] run_start  # and among the edges
     cdef vector[int64_t] mass_before
     cdef vector[int32_t] pair  # of each edge
-    cdef vector[int64_t] count
+    cdef vector[int32_t] count
     cdef vector[uint8_t] side  # of each run
     cdef int64_t first, end  # on an ordered axis, side 0 is these runs, which may wrap
 

@@ -75,7 +75,7 @@ def test_each_axis_has_every_edge_once(kind, options, stretches, monkeypatch, tm
         assert [edges_on(keeper, axis) for axis in range(3)] == [expected] * 3
     assert log.source_ids.equals(whole.source_ids)
     assert log.destination_ids.equals(whole.destination_ids)
-    assert log.distinct_edges == whole.distinct_edges
+    assert log.distinct_edges == len(whole.count)
     assert min(len(whole.times), stretches) <= len(log.times) <= stretches + 1
     assert log.times.equals(whole.times.filter(np.diff(stretch, prepend=-1) > 0))
     assert log.last_times.equals(whole.times.filter(np.diff(stretch, append=len(stretch)) > 0))
@@ -98,7 +98,7 @@ def test_a_log_overflows_by_its_distinct_edges(spare, monkeypatch, tmp_path):
     monkeypatch.setattr(edge_counter, "FIRST_MERGE_ROWS", 64)
     monkeypatch.setattr("tricluster_cli.reading.formats.frames.BATCH_ROWS", 50)
     frame = log_of("few times")
-    distinct = read_log(frame, ReadOptions()).distinct_edges
+    distinct = len(read_log(frame, ReadOptions()).count)
     with closing(Keeper(str(tmp_path), 1, distinct + spare)) as keeper:
         source = LogSource(frame, ReadOptions(), lambda *_: None, overflow=keeper.runs)
         assert source.has_overflowed == bool(list(tmp_path.iterdir())) == bool(spare)

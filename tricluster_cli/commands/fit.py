@@ -93,6 +93,7 @@ def fit(
     os.environ.setdefault("POLARS_MAX_THREADS", str(min(options.threads or machine.cores(), machine.cores())))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what reading has freed
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:100,muzzy_decay_ms:0")  # and so does that of polars
 
     with _spared_from_collection():
         from tricluster_cli.api.result import load

@@ -22,6 +22,7 @@ from tricluster_cli.fitting.task import goal_of, task_of
 from tricluster_cli.model.arrays import Shape
 from tricluster_cli.reading import ReadOptions
 from tricluster_cli.results import ResultData, build_result
+from tricluster_cli.results.building import outline_of
 from tricluster_cli.search.driver import Search
 from tricluster_cli.search.executors import Executor, Threads
 from tricluster_cli.search.plan import Strategy
@@ -86,24 +87,28 @@ class Job:
 
                 scheduler = stack.enter_context(contextlib.closing(Scheduler(self.options.scheduler)))
             edges = self._read(inputs, scheduler, stack)
-            self._log = log = edges if isinstance(edges, EdgeLog) else edges.log
+            log = edges if isinstance(edges, EdgeLog) else edges.log
             self._watch_reading(log.provenance["rows_read"], 0, 1)
             self.observer.read(log)
 
-            threads = self._threads(log.distinct_edges if isinstance(edges, EdgeLog) else 0)
+            threads = self._threads(len(edges.count) if isinstance(edges, EdgeLog) else 0)
             helpers = stack.enter_context(ThreadPoolExecutor(threads))
             mapper = helpers.map if threads > 1 else map
             executor: Executor | None = None
             if isinstance(edges, EdgeLog):
+                outline = helpers.submit(outline_of, edges)
                 task = task_of(edges, self.options, self.reading.undirected)
-                problem = task.problem(mapper)
+                problem, self._log = task.problem(mapper), outline.result()
                 if scheduler:
                     from tricluster_cli.search.cluster import Cluster
 
                     executor = stack.enter_context(contextlib.closing(Cluster(scheduler, task)))
+                del task
             else:
+                self._log = edges.log
                 # Each part of the finishing holds a model, and its passes over the shards use every thread anyway.
                 problem, mapper = ShardedProblem(goal_of(log, self.options, self.reading.undirected), edges), map
+            del edges, log  # the problem has them in less room
             machine.return_freed_memory()
             search = Search(problem, self._strategy(problem), self.began, self._deadline, mapper)
             executor = executor or stack.enter_context(contextlib.closing(Threads(problem, threads, search.report)))
@@ -131,6 +136,7 @@ class Job:
             read = read_here(keeper, source)
             del source
             machine.return_freed_memory()
+        self._memory.holds_edges = False
         return HeldShards(
             read,
             reading,

@@ -22,7 +22,7 @@ _BY_OPTION = "--memory-limit is"
 class MemoryGuard:
     def __init__(self, options: FitOptions, counts_whole_process: bool, against_shards: str | None = None) -> None:
         """In a notebook, what the process held before the fit is not the fit's."""
-        self._against_shards = against_shards
+        self._against_shards, self.holds_edges = against_shards, not options.sharded
         caps = {
             _BY_OPTION: options.memory_limit,
             "this machine or container has": machine.memory(),
@@ -58,11 +58,11 @@ class MemoryGuard:
         return min(threads, (self._limit - shared) // each) if each else threads
 
     def _refusal(self, need: str) -> TriclusterError:
-        way_out = f" Without {self._against_shards}, they could be kept on disk." * bool(self._against_shards)
-        return TriclusterError(
-            f"Not enough memory: {need}, and {self._source} {_megabytes(self._limit)}. "
-            f"Rounding the times (--resolution 1h) or folding them (--cycle day) leaves fewer distinct edges.{way_out}"
-        )
+        advice = "The edges are on disk, so it is the vertices or the model: cap the clusters, or allow more."
+        if self.holds_edges:
+            advice = "Rounding the times (--resolution 1h) or folding them (--cycle day) leaves fewer distinct edges."
+            advice += f" Without {self._against_shards}, they could be kept on disk." * bool(self._against_shards)
+        return TriclusterError(f"Not enough memory: {need}, and {self._source} {_megabytes(self._limit)}. {advice}")
 
 
 def _megabytes(size: int) -> str:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from tricluster_cli.edge_log import Log, ShardedLog
+from tricluster_cli.edge_log import EdgeLog, Log, LogOutline
 from tricluster_cli.model import Tree
 from tricluster_cli.model.arrays import totals
 from tricluster_cli.publishing.ownership import PROGRAM
@@ -26,10 +27,18 @@ from tricluster_cli.search.solution import Solution
 from tricluster_cli.version import VERSION
 
 
+def outline_of(log: EdgeLog) -> LogOutline:
+    time_edges = totals(log.time, log.count) if log.cycle else np.zeros(0, np.int64)
+    axes = tuple(replace(axis, codes=axis.codes[:0].copy()) for axis in log.axes)
+    ids, times = (log.source_ids, log.destination_ids), (log.times, log.times)
+    return LogOutline(*ids, *times, log.cycle, log.provenance, time_edges, len(log.count), log_digest(log), False, axes)
+
+
 def build_result(
     log: Log, solution: Solution, options: dict[str, Any], previous: ResultData | None = None
 ) -> ResultData:
     """`options` is stored in the summary. `previous`, the model that the search began from, adds `previous_cluster`."""
+    log = outline_of(log) if isinstance(log, EdgeLog) else log
     model, grid, adaptive = solution.model, solution.model.grid, isinstance(solution.model, Tree)
     tables = {"intervals": _intervals(log, solution), "trace": _trace(solution)}
     for axis, ids in enumerate((log.source_ids, log.destination_ids)):
@@ -45,7 +54,6 @@ def build_result(
                 tables[name].join(earlier, on="vertex", how="left", maintain_order="left")
             )
 
-    sharded = isinstance(log, ShardedLog)
     null = float(model.null_criterion())
     criterion = float(model.criterion()) if len(solution.merges.axis) else null
     summary = {
@@ -61,11 +69,11 @@ def build_result(
         "null_criterion": null,
         "best_criterion": criterion,
         "stopped": solution.stopped,
-        "limits_met": limits_met(model, most_cells(log.distinct_edges, sharded)),
+        "limits_met": limits_met(model, most_cells(log.distinct_edges, log.sharded)),
         "searches": 1 + len(solution.rivals),
         "adaptive": adaptive,
-        "sharded": sharded,
-        **({} if not sharded or log.times.equals(log.last_times) else {"time_stretches": len(log.times)}),
+        "sharded": log.sharded,
+        **({} if not log.sharded or log.times.equals(log.last_times) else {"time_stretches": len(log.times)}),
         **({"axes": _axes(log)} if adaptive else {"probe": _probe(log, solution)}),
         "one_partition": grid.one_partition,
         "catch_all": grid.catch_all,
@@ -73,7 +81,7 @@ def build_result(
         "cycle": log.cycle,
         "time": describe_times(log.times, log.provenance.get("reading", {}).get("time", {}).get("timezone")),
         "coarsened": [],
-        "log_digest": log_digest(log),
+        "log_digest": log.digest,
         **_as_json(log.provenance),
         "options": _as_json(options),
     }
@@ -83,14 +91,14 @@ def build_result(
     return result
 
 
-def _intervals(log: Log, solution: Solution) -> pl.DataFrame:
+def _intervals(log: LogOutline, solution: Solution) -> pl.DataFrame:
     labels = solution.intervals
     starts = np.flatnonzero(labels[1:] != labels[:-1]) + 1
     if labels[0] == 0:  # otherwise the last interval wraps, and the times open with its tail
         starts = np.concatenate([[0], starts])
     ends = (np.roll(starts, -1) - 1) % len(labels)
     edges = totals(solution.model.grid.cells[:, 2], solution.model.grid.counts)
-    wrapped_edges = log.edges_before(starts[0])
+    wrapped_edges = log.time_edges[: starts[0]].sum()
     return schema.table(
         "intervals",
         {
@@ -103,7 +111,7 @@ def _intervals(log: Log, solution: Solution) -> pl.DataFrame:
     )
 
 
-def _axes(log: Log) -> list[dict[str, Any]]:
+def _axes(log: LogOutline) -> list[dict[str, Any]]:
     further = [
         {"name": axis.name, "kind": "measure", "unit": axis.unit, "zone": axis.zone}
         if axis.unit
@@ -113,7 +121,7 @@ def _axes(log: Log) -> list[dict[str, Any]]:
     return [{"name": "time", "kind": "time"}, *further]
 
 
-def _probe(log: Log, solution: Solution) -> dict[str, Any] | None:
+def _probe(log: LogOutline, solution: Solution) -> dict[str, Any] | None:
     if solution.probe is None or solution.probe.change is None:
         return solution.probe and solution.probe._asdict()
     change, numbers = solution.probe.change, cluster_numbers(solution.model, solution.merges)

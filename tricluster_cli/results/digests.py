@@ -4,29 +4,38 @@ from __future__ import annotations
 
 import hashlib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tricluster_cli.edge_log import Log, ShardedLog
+from tricluster_cli.edge_log import EdgeLog, FurtherAxis
 
 
-def log_digest(log: Log) -> str:
-    """Equal for two logs exactly when their edges, ids, times and cycle are, and both are sharded or neither is."""
-    sizes = f"{log.cycle} {log.distinct_edges} {len(log.source_ids)} {len(log.destination_ids)}"
-    digest = hashlib.sha256(sizes.encode())
-    if isinstance(log, ShardedLog):
-        digest.update(str(log.digest).encode())
-    else:
-        for array in log.source, log.destination, log.time, log.count:
-            digest.update(_bytes(array))
-    for series in log.source_ids, log.destination_ids, _in_coarsest_unit(log.times):
+def log_digest(log: EdgeLog) -> str:
+    """Equal for two logs exactly when their edges, ids, times and cycle are."""
+    edges = log.source, log.destination, log.time, log.count
+    return digest_of(log.cycle, len(log.count), edges, (log.source_ids, log.destination_ids), log.times, log.axes)
+
+
+def digest_of(
+    cycle: str | None,
+    distinct_edges: int,
+    edges: Sequence[NDArray[Any]],
+    ids: Sequence[pl.Series],
+    times: pl.Series,
+    axes: Sequence[FurtherAxis] = (),
+) -> str:
+    """`edges` are any arrays that tell them from others."""
+    digest = hashlib.sha256(f"{cycle} {distinct_edges} {len(ids[0])} {len(ids[1])}".encode())
+    for array in edges:
+        digest.update(_bytes(array))
+    for series in *ids, _in_coarsest_unit(times):
         for piece in _pieces(series):
             digest.update(piece)
-    for axis in log.axes:
+    for axis in axes:
         for piece in axis.name.encode(), _bytes(axis.codes), *_pieces(axis.values):
             digest.update(piece)
     return digest.hexdigest()

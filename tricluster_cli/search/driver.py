@@ -19,6 +19,7 @@ from tricluster_cli.search.tree.probe import probe
 from tricluster_cli.search.units import Outcome
 
 GLANCE_SECONDS = 0.05
+LONG_UNIT_SECONDS = 0.25  # such a unit has freed enough memory to be worth returning
 GRACE_SECONDS = 0.4  # for stopped units to hand in their best
 
 
@@ -68,6 +69,8 @@ class Search:
                 del flight[awaited]
                 flight |= {unit.seed: executor.submit(unit) for unit in self.plan.fold(outcome)}
                 self._note(outcome)
+                if outcome.seconds > LONG_UNIT_SECONDS:
+                    machine.return_freed_memory()
         return None
 
     def solution(self, stopped: Stopped) -> Solution:
@@ -84,6 +87,7 @@ class Search:
         self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
         probed = None
         if stopped == "converged" and not self.problem.goal.axes:
+            machine.return_freed_memory()
             probed = probe(self.problem, finished, self._earlier_work + self.plan.budget.work, self.mapper)
         machine.return_freed_memory()
         rivals = [(other.partitions[0], other.partitions[1]) for other in others]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from tricluster_cli.edge_log import ShardedLog
+from tricluster_cli.edge_log import LogOutline
 from tricluster_cli.engine.edges import GROUPED, LINE, RING, Edges
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
@@ -17,6 +17,7 @@ from tricluster_cli.reading.counting.counted_rows import no_rows
 from tricluster_cli.reading.counting.id_doubts import doubts_about_ids
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.reading.stream import title_of
+from tricluster_cli.results.digests import digest_of
 from tricluster_cli.shards.crew import Crew, Watch
 from tricluster_cli.shards.keeper import DESTINATIONS, SOURCES, TIMES, Keeper, Margins, Scope
 from tricluster_cli.shards.layout import lay_out
@@ -27,7 +28,7 @@ _STAGES = 0, 0.15, 0.55, 0.7, 1  # about how much of the time has passed as each
 
 
 class Built(NamedTuple):
-    log: ShardedLog
+    log: LogOutline
     edges: Edges
     kept: list[int]  # the edges of each keeper, over all three axes
 
@@ -73,17 +74,9 @@ def build(crew: Crew, shares: Sequence[Share | None], reading: ReadOptions, shar
         raise TriclusterError("Files have gone from the work folder. Give --work-dir one that nothing else clears.")
     provenance["reading"]["doubts"] += doubts_about_ids(ids[0], ids[1], reading)
     firsts, lasts = (read[0].values(keys) for keys in (times.firsts(), margins.last_times))
-    log = ShardedLog(
-        ids[0],
-        ids[1],
-        firsts,
-        lasts,
-        reading.cycle,
-        provenance,
-        margins.degrees[TIMES],
-        margins.distinct,
-        margins.digest,
-    )
+    digest = digest_of(reading.cycle, margins.distinct, [np.array([margins.digest], np.uint64)], ids, firsts)
+    counts = margins.degrees[TIMES], margins.distinct
+    log = LogOutline(ids[0], ids[1], firsts, lasts, reading.cycle, provenance, *counts, digest, sharded=True)
     return Built(log, Edges(*outline), kept.sum(axis=1).tolist())
 
 

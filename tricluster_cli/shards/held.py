@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from tricluster_cli.edge_log import ShardedLog
 from tricluster_cli.errors import TriclusterError, WorkerLost
 from tricluster_cli.reading.options import ReadOptions
 from tricluster_cli.shards.building import Built, build
@@ -49,7 +48,7 @@ class HeldShards:
     def _rebuild(self) -> None:
         self._count_loss()
         crew, built = self._build(self._rebuilds, self._rebuilds)
-        if not _are_alike(built.log, self.log):
+        if built.log.digest != self.log.digest:
             raise TriclusterError("A worker was lost, and the files have changed since they were first read.")
         self._crew, self.kept = crew, built.kept
 
@@ -65,9 +64,3 @@ class HeldShards:
         self._losses += 1
         if self._losses > MOST_LOSSES:
             raise TriclusterError(f"The Dask cluster has lost a worker {self._losses} times. Do they lack memory?")
-
-
-def _are_alike(one: ShardedLog, other: ShardedLog) -> bool:
-    """The digest is of the ids' ranks, not of the ids."""
-    same_ids = one.source_ids.equals(other.source_ids) and one.destination_ids.equals(other.destination_ids)
-    return same_ids and one.digest == other.digest

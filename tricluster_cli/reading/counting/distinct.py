@@ -21,11 +21,6 @@ def run_starts(ordered: Column) -> Mask:
     return starts
 
 
-def _sort(key: Integers) -> None:
-    """polars sorts on every core, and on some processors twice as fast as numpy even on one."""
-    key[:] = pl.Series(key).sort().to_numpy()
-
-
 def _order(key: Integers) -> Column:
     return pl.Series(key).arg_sort().to_numpy()
 
@@ -126,7 +121,7 @@ def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Inte
         present = np.flatnonzero(tally)
         return present, tally[present].astype(np.int64)
     if not rest:
-        _sort(key)
+        key.sort()
         starts = np.flatnonzero(run_starts(key))
         counts = np.empty(len(starts), np.int64)
         np.subtract(starts[1:], starts[:-1], out=counts[:-1])
@@ -137,7 +132,7 @@ def _sorted_distinct(key: Integers, used: int, rest: list[Column]) -> tuple[Inte
     if used + width <= _KEY_BITS:
         key <<= width
         key |= counts
-        _sort(key)
+        key.sort()
         np.bitwise_and(key, (1 << width) - 1, out=counts)
         key >>= width
     else:

@@ -22,6 +22,7 @@ from tricluster_cli.search.tree.walker import TreeWalker
 from tricluster_cli.search.walker import Split
 
 SPLITS: tuple[Split, ...] = ("random", "one", "degree")
+FEW_CHANGES = 16
 
 
 def _starts(walker: TreeWalker) -> list[Start]:
@@ -53,6 +54,8 @@ def dissolve(walker: TreeWalker, _work: float) -> None:
     else:
         shrink(walker, axis, 2 * share)
     walker.settle()
+    if walker.changes.size <= FEW_CHANGES:
+        rotate(walker)  # a change that no longer pays can go only from the bottom
     walker.merge(TIME)
     walker.record()
     refine(walker, (axis,), 2 * share)
