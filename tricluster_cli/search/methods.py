@@ -35,7 +35,7 @@ GRID = Method(
     neighbourhoods.NEIGHBOURHOODS,
     finishing.finish,
     finishing.finishing_work,
-    Allowance(small=36, fixed=4 * BILLION, large=3, trials=30, look=0.2 * BILLION, reward=24 * BILLION, promise=4),
+    Allowance(small=30, fixed=3.4 * BILLION, large=2, trials=30, look=0.2 * BILLION, reward=24 * BILLION, promise=5),
     extra_lines=2,
 )
 # A tree's units share their own work among the threads, so fewer lines keep as many busy.
@@ -47,7 +47,7 @@ TREE = Method(
     tree_neighbourhoods.NEIGHBOURHOODS,
     tree_finishing.finish,
     tree_finishing.finishing_work,
-    Allowance(small=100, fixed=3.5 * BILLION, large=2, trials=80, look=2 * BILLION, reward=40 * BILLION),
+    Allowance(small=100, fixed=3.5 * BILLION, large=1.5, trials=80, look=2 * BILLION, reward=40 * BILLION),
     extra_lines=1,
 )
 

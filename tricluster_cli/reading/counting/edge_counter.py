@@ -10,6 +10,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 import polars as pl
 
+from tricluster_cli import machine
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.reading import limits
 from tricluster_cli.reading.batch import Batch
@@ -130,6 +131,8 @@ class EdgeCounter:
             if name != COUNT or any(piece.strides != (0,) for piece in pieces):
                 table[name] = np.concatenate(pieces)
             pieces.clear()
+            if self.held > FIRST_MERGE_ROWS:
+                machine.return_freed_memory()  # the pieces are small enough for the allocator to keep
             self._tick()
         return table
 
