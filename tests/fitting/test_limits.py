@@ -24,7 +24,7 @@ def test_limits_of_cgroup_version_2_hold_from_any_level(container):
     container({"cgroup": "0::/jobs/ours\n", "jobs/memory.max": "50000000\n", "jobs/ours/memory.max": "max\n"})
     container({"jobs/cpu.max": "max 100000\n", "jobs/ours/cpu.max": "250000 100000\n"})
     assert (machine.cores(), machine.memory()) == (3, 50_000_000)
-    with pytest.raises(TriclusterError, match=r"container has 50 MB.*--resolution"):
+    with pytest.raises(TriclusterError, match="any fit needs about 80 MB, and this machine or container has 50 MB"):
         fit(planted())
 
 

@@ -32,6 +32,8 @@ class MemoryGuard:
         self._limit = caps[self._source] or 0
         self._before = machine.memory_in_use() if self._source == _BY_OPTION and not counts_whole_process else 0
         self._per_edge = PER_EDGE + (PER_GREEDY_EDGE if options.search == "greedy" else 0)
+        if self._limit < PROGRAM:
+            raise self._refusal(f"any fit needs about {_megabytes(PROGRAM)}", "Allow more.")
 
     def check(self, doing: str) -> None:
         used = machine.memory_in_use() - self._before
@@ -57,12 +59,15 @@ class MemoryGuard:
             raise self._refusal(f"{distinct_edges:,} distinct edges need about {_megabytes(shared + each)}")
         return min(threads, (self._limit - shared) // each) if each else threads
 
-    def _refusal(self, need: str) -> TriclusterError:
-        advice = "The edges are on disk, so it is the vertices or the model: cap the clusters, or allow more."
-        if self.holds_edges:
-            advice = "Rounding the times (--resolution 1h) or folding them (--cycle day) leaves fewer distinct edges."
-            advice += f" Without {self._against_shards}, they could be kept on disk." * bool(self._against_shards)
-        return TriclusterError(f"Not enough memory: {need}, and {self._source} {_megabytes(self._limit)}. {advice}")
+    def _refusal(self, need: str, advice: str = "") -> TriclusterError:
+        limit = f"{self._source} {_megabytes(self._limit)}"
+        return TriclusterError(f"Not enough memory: {need}, and {limit}. {advice or self._advice()}")
+
+    def _advice(self) -> str:
+        if not self.holds_edges:
+            return "The edges are on disk, so it is the vertices or the model: cap the clusters, or allow more."
+        advice = "Rounding the times (--resolution 1h) or folding them (--cycle day) leaves fewer distinct edges."
+        return advice + f" Without {self._against_shards}, they could be kept on disk." * bool(self._against_shards)
 
 
 def _megabytes(size: int) -> str:
