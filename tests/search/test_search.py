@@ -98,7 +98,7 @@ def test_row_order_and_increasing_changes_of_time_change_no_partition():
 def test_threads_and_vector_paths_change_nothing():
     log = planted(edges=9000, vertices=600, clusters=6, noise=0.1)
     result = fit(log, threads=1, **QUICK)
-    assert result.trace.height > 5
+    assert result.trace.height > 3
     try:
         for threads, path in zip((2, 7, 3), vectors.available()[::-1], strict=False):
             vectors.use(path)

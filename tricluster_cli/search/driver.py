@@ -6,11 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from tricluster_cli import machine
-from tricluster_cli.model.arrays import Shape
+from tricluster_cli.model.arrays import Labels, Shape
 from tricluster_cli.search.budget import BILLION
 from tricluster_cli.search.executors import Executor, Pending
+from tricluster_cli.search.finishing import Finished
 from tricluster_cli.search.plan import Plan, Strategy
 from tricluster_cli.search.problem import Candidate, Mapper, Problem
 from tricluster_cli.search.solution import Solution, Stopped, TraceStep
@@ -23,13 +25,19 @@ LONG_UNIT_SECONDS = 0.25  # such a unit has freed enough memory to be worth retu
 GRACE_SECONDS = 0.4  # for stopped units to hand in their best
 
 
+class _Ended(NamedTuple):
+    candidate: Candidate
+    finished: Finished  # its model may be better still
+
+
 class Search:
     """`began` and `deadline` are in `time.monotonic`. The trace's clock starts at the first."""
 
     def __init__(self, problem: Problem, strategy: Strategy, began: float, deadline: float, mapper: Mapper) -> None:
         self.problem, self.began, self.deadline, self.mapper = problem, began, deadline, mapper
         self._strategy, self.plan = strategy, Plan(problem, strategy)
-        self._converged: list[Candidate] = []  # the best of each repeat
+        self._best: _Ended | None = None  # of the repeats that ran to their end
+        self._rivals: list[tuple[Labels, Labels]] = []  # the clusters of the others
         # The best that any unit has reported. Unlike the plan's, it depends on timing.
         self.leader, self.stage = problem.null, "starting"
         self._reporting = threading.Lock()
@@ -55,7 +63,7 @@ class Search:
                 self.plan = Plan(self.problem, replace(self._strategy, seed=self._strategy.seed + repeat))
             if stopped := self._follow_plan(executor, supervise):
                 return self.solution(stopped)
-            self._converged.append(self.plan.best)
+            self._best, self._rivals = self._ranked(self._finish(self.plan.best))
         return self.solution("converged")
 
     def _follow_plan(self, executor: Executor, supervise: Callable[[Search], Stopped | None]) -> Stopped | None:
@@ -75,30 +83,40 @@ class Search:
 
     def solution(self, stopped: Stopped) -> Solution:
         """The best model so far, which may be asked for while units run."""
-        others = sorted(self._converged, key=lambda candidate: candidate.criterion)
-        is_of_a_repeat = others and others[0].criterion <= self.leader.criterion + self.problem.tolerance
-        best = others.pop(0) if stopped == "converged" or is_of_a_repeat else self.leader
+        ended, rivals = self._best, self._rivals
+        leads = ended and self.leader.criterion < ended.candidate.criterion - self.problem.tolerance
+        if ended is None or (leads and stopped != "converged"):
+            ended, rivals = self._ranked(self._finish(self.leader))
+        best, finished = ended
         trace = [step for step in self._trace if step.criterion >= best.criterion - self.problem.tolerance]
         if best.criterion < trace[-1].best_criterion:
             self._add_step(trace, self.stage, best.criterion, best.shape)
-        self.stage = "hierarchy"
-        machine.return_freed_memory()
-        finished = self.plan.method.finish(self.problem, best, self.mapper)
         self._add_step(trace, "hierarchy", finished.model.criterion(), finished.model.shape)
         probed = None
         if stopped == "converged" and not self.problem.goal.axes:
             machine.return_freed_memory()
             probed = probe(self.problem, finished, self._earlier_work + self.plan.budget.work, self.mapper)
         machine.return_freed_memory()
-        rivals = [(other.partitions[0], other.partitions[1]) for other in others]
         return Solution(*finished, tuple(trace), stopped, probed, rivals)
+
+    def _finish(self, candidate: Candidate) -> _Ended:
+        machine.return_freed_memory()
+        return _Ended(candidate, self.plan.method.finish(self.problem, candidate, self.mapper))
+
+    def _ranked(self, latest: _Ended) -> tuple[_Ended, list[tuple[Labels, Labels]]]:
+        """The best search, and the clusters of its rivals, if this one joins those that have ended."""
+        if self._best is None:
+            return latest, []
+        best, other = sorted((self._best, latest), key=lambda ended: ended.finished.model.criterion())
+        return best, [*self._rivals, other.finished.model.grid.clusters]
 
     def share_done(self) -> float | None:
         """Of the most work that the search may take, which is known once its first start has ended."""
         budget = self.plan.budget
         if not budget.start_work:
             return None
-        return (len(self._converged) + min(budget.work / budget.most_work, 1)) / self._strategy.repeats
+        ended = bool(self._best) + len(self._rivals)
+        return (ended + min(budget.work / budget.most_work, 1)) / self._strategy.repeats
 
     def finishing_seconds(self, candidate: Candidate) -> float:
         """How long it would take from this model to a written result, at the pace that this machine has shown."""
