@@ -1,5 +1,6 @@
 """Builds the Cython engine in ext/ into the package tricluster_cli.engine."""
 
+import multiprocessing
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,8 @@ from setuptools import Extension, setup
 SOURCES = Path("ext")
 STAGE = Path("build", "cython")
 PACKAGE = STAGE / "tricluster_cli" / "engine"
+# Where processes are spawned and not forked, each would run this file again.
+WORKERS = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
 
 # A fused multiply-add rounds differently, and results must not depend on the processor.
 FLAGS = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off"]
@@ -45,6 +48,6 @@ modules = [
     for source in stage_sources()
 ]
 setup(
-    ext_modules=cythonize(modules, include_path=[str(STAGE)], compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(modules, include_path=[str(STAGE)], compiler_directives=DIRECTIVES, nthreads=WORKERS),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -83,11 +83,16 @@ def arranged(columns, count, kinds, mapper=map, double constant=0):
     by_destination = turned(by_source, starts[1], 0, True, rooms[1])
     edges = Edges(degrees, kinds, distinct, constant).holding({0: by_source, 1: by_destination, 2: by_time})
     edges.whole, edges.repetitive = True, edges.total <= INT32_MAX and 3 * edges.count_routes() < distinct
+    edges.piece_bits = max(PIECE_BITS, ((len(count) - 1) // MOST_PIECES).bit_length())
+    edges.pieces = ((len(count) - 1) >> edges.piece_bits) + 1
     return edges
 
 
 cdef class Edges:
     """Holds no edge yet. It takes each axis's degrees and kind, and a `constant` to add to every criterion."""
+
+    def __cinit__(self):
+        self.pieces, self.piece_bits = 1, 62
 
     def __init__(self, degrees, kinds, int64_t distinct, double constant=0):
         cdef const int64_t[::1] longs

@@ -10,9 +10,10 @@ from libcpp.vector cimport vector
 
 from ..buffers cimport refill
 from ..control cimport stopped, uniform
-from ..edges cimport Edges, Rows, degree_of
+from ..crew cimport Crew
+from ..edges cimport Edges, Rows, degree_of, first_of_piece
 from .model cimport Model
-from .profiles cimport Lookup, Profiles, Row
+from .profiles cimport Lookup, Profiles, Row, Shelf
 
 import numpy as np
 
@@ -42,10 +43,9 @@ def pulls(Edges edges not None, int axis, const Vertex[::1] own, const Vertex[::
     """The pull on each vertex that the edges hold."""
     cdef Rows rows = edges.rows[axis]
     cdef float[::1] pull = np.empty(rows.end - rows.first, np.float32)
-    cdef Profiles reader = Profiles()
+    cdef Profiles reader = Profiles(edges, Crew())
     cdef int64_t vertex
     cdef Row row
-    reader.edges = edges
     with nogil:
         for vertex in range(rows.first, rows.end):
             reader.row_of(axis, NULL, vertex, &row)
@@ -61,9 +61,11 @@ cdef class Leaning:
     cdef Vertex[::1] vertices
     cdef float[:, ::1] weight  # per pair of clusters: the share of its edges that is above chance
     cdef float[::1] pull
+    cdef const Vertex* others
+    cdef double usual_degree
 
     def __init__(self, Model model not None, int axis):
-        self.model, self.axis, self.pull = model, axis, np.empty(model.edges.elements[axis], np.float32)
+        self.model, self.axis, self.usual_degree = model, axis, <double>model.edges.total / model.edges.elements[axis]
         self.vertices = np.empty(model.edges.elements[axis], VERTEX)
         self.weight = np.empty((model.parts[axis], model.parts[1 - axis]), np.float32)
 
@@ -85,28 +87,35 @@ cdef class Leaning:
         self.model.work += 10 * self.vertices.shape[0] + 3 * self.model.cells.size()
         return self.standardise()
 
-    cdef int measure(self, const Vertex* others) except -1 nogil:
+    cdef int measure(self, int64_t piece) except -1 nogil:
         cdef Lookup intervals = self.model.contexts_of(self.axis).lookup[1]
-        cdef int64_t vertex
+        cdef int64_t end = first_of_piece(self.model.edges, self.axis, piece + 1), length = 0, vertex
+        cdef Shelf* shelf = &self.model.profiles.shelves[piece]
         cdef Row row
-        for vertex in range(self.vertices.shape[0]):
+        for vertex in range(first_of_piece(self.model.edges, self.axis, piece), end):
             self.model.profiles.row_of(self.axis, &intervals, vertex, &row)
-            self.pull[vertex] = pull_on(row, &self.weight[self.vertices[vertex].cluster, 0], others)
-            self.model.work += 0.9 * row.length
+            self.lean(vertex, pull_on(row, &self.weight[self.vertices[vertex].cluster, 0], self.others))
+            length += row.length
+        shelf.work += 0.9 * length
         return 0
+
+    cdef inline void lean(self, int64_t vertex, float pull) noexcept nogil:
+        self.vertices[vertex].side = pull / (degree_of(self.model.edges, self.axis, vertex) + self.usual_degree / 2)
 
     cdef int follow(self, Leaning others) except -1 nogil:
         cdef int64_t n = self.vertices.shape[0], vertex
-        cdef double usual_degree = <double>self.model.edges.total / n, degree
         if self.model.edges.whole:
-            self.measure(&others.vertices[0])
+            self.others = &others.vertices[0]
+            self.model.profiles.open_rows(self.axis)
+            self.model.crew.run(
+                measure, <void*>self, self.model.edges.pieces, self.model.profiles.rows_to_read(self.axis)
+            )
         else:
             with gil:
                 self.pull = self.model.pulls(self.axis, self.vertices.base, others.vertices.base, self.weight.base)
-        for vertex in range(n):
-            degree = degree_of(self.model.edges, self.axis, vertex)
-            self.vertices[vertex].side = self.pull[vertex] / (degree + usual_degree / 2)
-        self.model.work += 15 * n
+            for vertex in range(n):
+                self.lean(vertex, self.pull[vertex])
+        self.model.work += 15 * n + self.model.profiles.collect_work()
         return self.standardise()
 
     cdef int standardise(self) except -1 nogil:
@@ -130,6 +139,10 @@ cdef class Leaning:
             side = (self.vertices[vertex].side - mean[cluster]) * scale[cluster]
             self.vertices[vertex].side = max(-CLIP, min(CLIP, side))
         return 0
+
+
+cdef int measure(void* leaning, int64_t piece) except -1 nogil:
+    return (<Leaning>leaning).measure(piece)
 
 
 def bisect(Model model not None, uint64_t seed, int passes):

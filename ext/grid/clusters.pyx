@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from ..buffers cimport refill
 from ..control cimport stopped
+from ..crew cimport GRAIN
 from ..criterion cimport grid_cost, log_factorial, partition_cost, pooling, union_cost
 from .model cimport PADDING, Model, set_cell
 from .profiles cimport Profile
@@ -13,53 +14,127 @@ from .vectors cimport affinities
 
 cdef enum:
     PATIENCE = 3  # merges tried past the best size, since the criterion can rise before it falls
+    MOST_PIECES = 32
+
+# All that one piece writes while it measures, besides the costs.
+cdef struct Desk:
+    vector[float] affinity
+    vector[int32_t] context
+    vector[int64_t] count
+    double work
 
 
 cdef class AxisMerger:
-    """Single-precision pair costs choose each merge, and exact ones choose where to stop."""
+    """Single-precision pair costs choose each merge, and exact ones choose where to stop.
+
+    A merge changes only the costs of the cluster that it makes, which is *stale* until it is measured again. In a
+    large model, a few merges of other clusters may come first, so that the stale ones are measured side by side.
+    """
 
     cdef Model model
     cdef int axis
     cdef int64_t k, n
     cdef int64_t* mass
     cdef int64_t* size  # 0 for a cluster that is gone
-    cdef vector[float] cost  # k by k; infinite on the diagonal and for clusters that are gone
+    cdef vector[float] cost  # k by k; infinite on the diagonal and for clusters that are gone or stale
     cdef vector[int32_t] nearest
-    cdef vector[float] affinity
-    cdef vector[int32_t] context
-    cdef vector[int64_t] count
+    cdef vector[int32_t] stale
+    cdef vector[char] is_stale
+    cdef vector[Desk] desks
+    cdef int64_t pieces
     cdef int32_t marked  # the catch-all, or -1
     cdef double entering  # what partition_cost gains per vertex that joins it
 
-    cdef void measure(self, int32_t a, int64_t partners) noexcept nogil:
-        """Fills in the cost of merging cluster a with each of the first clusters."""
+    cdef void measure(self, Desk* desk, int32_t a) noexcept nogil:
+        """Fills in the costs of a stale cluster. Of two stale ones, the later has that of their pair."""
+        cdef int64_t partners = a if <int64_t>self.stale.size() == self.k else self.k
         cdef int64_t contexts = self.model.contexts, singles = 0, length = 0, context, count, b
         cdef const int64_t* column = &self.model.cells[a]
         cdef double alone = 0, cost
         # Counts of 1 fill the buffers downwards from the middle, and the others upwards.
         for context in range(contexts):
             count = column[context * self.k]
-            self.context[contexts - singles - 1] = self.context[contexts + length] = context
-            self.count[contexts + length] = count
+            desk.context[contexts - singles - 1] = desk.context[contexts + length] = context
+            desk.count[contexts + length] = count
             singles += count == 1
             length += count > 1
         for b in range(length):
-            alone += log_factorial(self.count[contexts + b])
-        affinities(
+            alone += log_factorial(desk.count[contexts + b])
+        desk.work += affinities(
             self.model,
-            Profile(&self.context[contexts - singles], &self.count[contexts - singles], singles, singles + length),
+            Profile(&desk.context[contexts - singles], &desk.count[contexts - singles], singles, singles + length),
             partners,
-            self.affinity.data(),
+            desk.affinity.data(),
             False,
         )
         for b in range(partners):
-            cost = INFINITY
-            if b != a and self.size[b]:
-                cost = union_cost(self.mass[a], self.size[a], self.mass[b], self.size[b]) + alone - self.affinity[b]
+            if self.size[b] and (b < a or not self.is_stale[b]):
+                cost = union_cost(self.mass[a], self.size[a], self.mass[b], self.size[b]) + alone - desk.affinity[b]
                 if self.marked == a or self.marked == b:
                     cost += self.entering * self.size[a + b - self.marked]
-            self.cost[a * self.k + b] = self.cost[b * self.k + a] = cost
-        self.model.work += 2.5 * contexts + 15 * partners
+                self.cost[a * self.k + b] = self.cost[b * self.k + a] = cost
+        desk.work += 2.5 * contexts + 15 * partners
+
+    cdef int measure_piece(self, int64_t piece) except -1 nogil:
+        cdef Desk* desk = &self.desks[piece]
+        desk.affinity.resize(self.k + PADDING)
+        desk.context.resize(2 * self.model.contexts + 1)
+        desk.count.resize(2 * self.model.contexts + 1)
+        while piece < <int64_t>self.stale.size() and not stopped(self.model.stop):
+            self.measure(desk, self.stale[piece])
+            piece += self.pieces
+        return 0
+
+    cdef inline double measuring_work(self) noexcept nogil:
+        """For one cluster, at most."""
+        return 0.5 * self.k * self.model.contexts
+
+    cdef int refresh(self) except -1 nogil:
+        cdef double work = self.stale.size() * self.measuring_work()
+        cdef int64_t piece
+        cdef int32_t a, c
+        self.pieces = max(min(<int64_t>(work / GRAIN), <int64_t>self.stale.size(), <int64_t>self.desks.size()), 1)
+        self.model.crew.run(measure_piece, <void*>self, self.pieces, work)
+        for piece in range(self.pieces):
+            self.model.work += self.desks[piece].work
+            self.desks[piece].work = 0
+        for a in self.stale:
+            self.find_nearest(a)
+        for a in self.stale:
+            self.is_stale[a] = False
+            for c in range(self.k if <int64_t>self.stale.size() < self.k else 0):
+                if self.cost[a * self.k + c] < self.cost[c * self.k + self.nearest[c]]:
+                    self.nearest[c] = a
+        self.stale.clear()
+        return 0
+
+    cdef int outdate(self, int32_t a, int32_t b) except -1 nogil:
+        """After b has been merged into a."""
+        cdef int32_t c
+        for c in range(self.k):
+            self.cost[a * self.k + c] = self.cost[c * self.k + a] = INFINITY
+            self.cost[b * self.k + c] = self.cost[c * self.k + b] = INFINITY
+        self.stale.push_back(a)
+        self.is_stale[a] = True
+        for c in range(self.k):
+            if self.size[c] and not self.is_stale[c] and (self.nearest[c] == a or self.nearest[c] == b):
+                self.find_nearest(c)
+        return 0
+
+    cdef int32_t cheapest(self) noexcept nogil:
+        cdef int32_t a = 0, c
+        for c in range(self.k):
+            if self.cost[c * self.k + self.nearest[c]] < self.cost[a * self.k + self.nearest[a]]:
+                a = c
+        return a
+
+    cdef bint may_wait(self, int64_t left, int64_t most) noexcept nogil:
+        """Whether the stale clusters may stay so for one more merge: only for one that is sure to be kept."""
+        if self.measuring_work() < GRAIN or <int64_t>self.stale.size() >= min(left // 12, MOST_PIECES):
+            return False
+        cdef int32_t a = self.cheapest()
+        cdef double cost = self.cost[a * self.k + self.nearest[a]]
+        return cost < (INFINITY if left > most else self.global_cost(left) - self.global_cost(left - 1))
 
     cdef void find_nearest(self, int32_t a) noexcept nogil:
         cdef const float* row = &self.cost[a * self.k]
@@ -73,7 +148,7 @@ cdef class AxisMerger:
     cdef double absorb(self, int32_t a, int32_t b) noexcept nogil:
         """Merges b into a, and returns the exact change in the terms of parts and triclusters."""
         cdef double change = union_cost(self.mass[a], self.size[a], self.mass[b], self.size[b])
-        cdef int64_t context, row, c
+        cdef int64_t context, row
         for context in range(self.model.contexts):
             row = context * self.k
             if self.model.cells[row + b]:
@@ -84,8 +159,6 @@ cdef class AxisMerger:
         self.size[b] = 0
         if self.marked == b:
             self.marked = a
-        for c in range(self.k):
-            self.cost[b * self.k + c] = self.cost[c * self.k + b] = INFINITY
         self.model.work += 4 * self.model.contexts
         return change
 
@@ -102,9 +175,8 @@ cdef class AxisMerger:
         self.mass, self.size = self.model.mass[self.axis].data(), self.model.size[self.axis].data()
         refill(self.cost, self.k * self.k, INFINITY)
         self.nearest.resize(self.k)
-        self.affinity.resize(self.k + PADDING)
-        self.context.resize(2 * self.model.contexts + 1)
-        self.count.resize(2 * self.model.contexts + 1)
+        refill(self.is_stale, self.k, 1)
+        self.desks.resize(min(self.k // 4 + 1, MOST_PIECES))  # together, they take less room than the cells
         self.marked = -1
         if self.model.catch_all and largest > 1:
             self.entering = partition_cost(self.n, self.k, largest, True)
@@ -112,12 +184,9 @@ cdef class AxisMerger:
             for a in range(self.k):
                 if self.size[a] == largest:
                     self.marked = a
-        for a in range(1, self.k):
-            if not stopped(self.model.stop):
-                self.measure(a, a)
         for a in range(self.k):
-            self.find_nearest(a)
-        return 0
+            self.stale.push_back(a)
+        return self.refresh()
 
     cdef int run(self, int64_t most, int64_t fewest) except -1 nogil:
         cdef vector[int32_t] kept, gone, parent
@@ -126,10 +195,7 @@ cdef class AxisMerger:
         cdef int32_t a, b, c
         self.prepare()
         while left > fewest and not stopped(self.model.stop):
-            a = 0
-            for c in range(self.k):
-                if self.cost[c * self.k + self.nearest[c]] < self.cost[a * self.k + self.nearest[a]]:
-                    a = c
+            a = self.cheapest()
             a, b = min(a, self.nearest[a]), max(a, self.nearest[a])
             local += self.absorb(a, b)
             kept.push_back(a)
@@ -140,12 +206,9 @@ cdef class AxisMerger:
                 best, best_steps = now, kept.size()
             elif left <= most and <int64_t>kept.size() - best_steps >= PATIENCE:
                 break
-            self.measure(a, self.k)
-            for c in range(self.k):
-                if self.size[c] and (c == a or self.nearest[c] == a or self.nearest[c] == b):
-                    self.find_nearest(c)
-                elif self.cost[c * self.k + a] < self.cost[c * self.k + self.nearest[c]]:
-                    self.nearest[c] = a
+            self.outdate(a, b)
+            if left > fewest and not self.may_wait(left, most):
+                self.refresh()
         for step in range(<int64_t>kept.size() - 1, best_steps - 1, -1):
             self.part(kept[step], gone[step])
         for c in range(self.k):
@@ -181,6 +244,10 @@ cdef class AxisMerger:
         self.model.lay_out(self.axis)
         self.model.focus = self.axis
         return 0
+
+
+cdef int measure_piece(void* merger, int64_t piece) except -1 nogil:
+    return (<AxisMerger>merger).measure_piece(piece)
 
 
 def merge_clusters(Model model not None, int axis, int64_t most, int64_t fewest=1):

@@ -8,14 +8,17 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from ..control cimport Stop
+from ..crew cimport Crew
 from ..criterion cimport AXES
 from ..edges cimport Edges
 from .profiles cimport Contexts, Profiles
+from .timeline cimport Timeline
 
 
 cdef class Model:
     cdef readonly Edges edges
     cdef readonly Stop stop
+    cdef Crew crew
     cdef readonly bint catch_all
     cdef public double work  # in steps of a few processor cycles, counted so as to be the same on every machine
 
@@ -44,6 +47,8 @@ cdef class Model:
     cdef int changed(self, int axis) except -1 nogil
     cdef int remeasure(self, int axis) except -1 nogil
     cdef Contexts contexts_of(self, int axis) noexcept nogil
+    cdef Timeline timeline(self, int axis) noexcept nogil
+    cdef int64_t end_of(self, int axis, int64_t interval) noexcept nogil
     cdef int focus_on(self, int axis) except -1 nogil
     cdef int prime(self) except -1 nogil
     cdef int64_t largest(self, int axis) noexcept nogil
@@ -52,8 +57,6 @@ cdef class Model:
     cdef int profile(self, int axis) except -1 nogil
     cdef int lay_out(self, int axis) except -1 nogil
     cdef int count_held(self, int axis) except -1 nogil
-    cdef int count_profiles(self, int axis) except -1 nogil
-    cdef int count_intervals(self, int axis) except -1 nogil
     cdef int transpose(self, const int64_t* old_stride) except -1 nogil
     cdef void drop_margins(self) noexcept nogil
 

@@ -6,8 +6,9 @@ from libcpp.algorithm cimport fill
 
 from ..buffers cimport refill
 from ..criterion cimport OTHERS, Sum, add, grid_cost, log_factorial, part_cost, partition_cost
-from ..edges cimport Rows, degree_of, holds_all, other_axis
-from .profiles cimport Lookup, Profile, context_of, profile_of
+from ..edges cimport degree_of, holds_all, other_axis
+from .counting cimport count_clusters, count_intervals
+from .profiles cimport Lookup
 
 import numpy as np
 
@@ -26,10 +27,10 @@ cdef float quick_log(int64_t n) noexcept nogil:
 cdef class Model:
     """Starts as the null model. A partition is each vertex's cluster, or each interval's first element."""
 
-    def __init__(self, Edges edges not None, bint catch_all, Stop stop not None):
+    def __init__(self, Edges edges not None, bint catch_all, Stop stop not None, mapper=map):
         cdef int axis
-        self.edges, self.catch_all, self.stop, self.profiles = edges, catch_all, stop, Profiles()
-        self.profiles.edges, self.profiles.work = edges, &self.work
+        self.edges, self.catch_all, self.stop, self.crew = edges, catch_all, stop, Crew(mapper)
+        self.profiles = Profiles(edges, self.crew)
         self.label.resize(AXES)
         self.starts.resize(AXES)
         self.block.resize(AXES)
@@ -247,6 +248,16 @@ cdef class Model:
             contexts.count *= self.parts[each]
         return contexts
 
+    cdef Timeline timeline(self, int axis) noexcept nogil:
+        cdef Contexts contexts = self.contexts_of(axis)
+        return Timeline(self.edges.rows[axis], self.edges.before[axis], contexts, self.edges.elements[axis])
+
+    cdef int64_t end_of(self, int axis, int64_t interval) noexcept nogil:
+        """On a ring, the last interval may end past the last time."""
+        if interval + 1 < self.parts[axis]:
+            return self.starts[axis][interval + 1]
+        return self.edges.elements[axis] + self.starts[axis][0]
+
     cdef int count_cells(self) except -1 nogil:
         """Brings `cells` up to date, with any focus."""
         return 0 if self.focus >= 0 else self.focus_on(max(self.profiles.axis, 0))
@@ -292,7 +303,20 @@ cdef class Model:
         return 0
 
     cdef int count_held(self, int axis) except -1 nogil:
-        return self.count_intervals(axis) if self.edges.ordered[axis] else self.count_profiles(axis)
+        cdef Timeline line
+        self.lay_out(axis)
+        refill(self.cells, self.contexts * self.parts[axis], 0)
+        if self.edges.ordered[axis]:
+            line = self.timeline(axis)
+            count_intervals(self.crew, &line, &self.starts[axis], self.cells.data())
+            self.work += 1.5 * line.rows.start[line.n]
+        else:
+            self.profile(axis)
+            count_clusters(self.profiles, self.label[axis].data(), self.parts[axis], self.cells.data())
+            self.work += self.profiles.collect_work() + 1.2 * self.profiles.entries() + 8 * self.edges.elements[axis]
+        self.work += 0.3 * self.cells.size()
+        self.focus = axis
+        return 0
 
     cdef int prime(self) except -1 nogil:
         cdef const int64_t* cells = self.cells.data()
@@ -309,39 +333,6 @@ cdef class Model:
                 level[cell], log_level[cell] = count, logs[count] if count < QUICK_LOGS else log(<double>count)
             self.work += 0.8 * size
             self.primed = True
-        return 0
-
-    cdef int count_profiles(self, int axis) except -1 nogil:
-        cdef int64_t n = self.edges.elements[axis], k = self.parts[axis], vertex, entry
-        cdef int64_t* column
-        cdef Profile profile
-        self.lay_out(axis)
-        self.profile(axis)
-        refill(self.cells, self.contexts * k, 0)
-        for vertex in range(n):
-            column = &self.cells[self.label[axis][vertex]]
-            profile_of(self.profiles, vertex, &profile)
-            for entry in range(profile.length):
-                column[profile.context[entry] * k] += profile.count[entry]
-        self.work += 1.2 * self.profiles.filled + 8 * n + 0.3 * self.cells.size()
-        self.focus = axis
-        return 0
-
-    cdef int count_intervals(self, int axis) except -1 nogil:
-        cdef Rows rows = self.edges.rows[axis]
-        cdef Contexts contexts = self.contexts_of(axis)
-        cdef int64_t k = self.parts[axis], interval, first, end, edge
-        cdef int64_t* row
-        self.lay_out(axis)
-        refill(self.cells, self.contexts * k, 0)
-        for interval in range(-1, k):  # -1 is the stretch that wraps
-            first = self.starts[axis][interval] if interval >= 0 else 0
-            end = self.starts[axis][interval + 1] if interval + 1 < k else self.edges.elements[axis]
-            row = &self.cells[(interval + k) % k * self.contexts]
-            for edge in range(rows.start[first], rows.start[end]):
-                row[context_of(&contexts, &rows, edge)] += rows.count[edge]
-        self.work += 1.5 * rows.start[rows.end] + 0.3 * self.cells.size()
-        self.focus = axis
         return 0
 
     cdef int transpose(self, const int64_t* old_stride) except -1 nogil:

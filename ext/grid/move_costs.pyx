@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from ..coupling cimport Coupling
 from ..criterion cimport grid_cost, partition_cost, rise
-from ..edges cimport Rows, degree_of
+from ..edges cimport Rows, degree_of, first_of_piece
 from .model cimport Model
 from .move_terms cimport affinity_within, joining_cost
 from .profiles cimport Profile, profile_of
@@ -22,7 +22,7 @@ cdef class MoveCosts:
     cdef int64_t k, n, largest, second
     cdef double now, shrinking
     cdef vector[double] log_next  # log(count + 1) of each cell
-    cdef vector[double] cost
+    cdef double* mean  # by vertex
 
     def __init__(self, Model model not None, int axis, Coupling coupling=None):
         cdef int64_t size
@@ -31,7 +31,6 @@ cdef class MoveCosts:
         self.model, self.axis, self.k, self.n = model, axis, model.parts[axis], model.edges.elements[axis]
         with nogil:
             model.focus_on(axis)
-            self.cost.resize(self.k)
             self.log_next.resize(model.cells.size())
             for cell in range(model.cells.size()):
                 self.log_next[cell] = rise(model.cells[cell], 1)
@@ -43,15 +42,13 @@ cdef class MoveCosts:
                 self.shrinking = grid_cost(model.edges.total, model.contexts * (self.k - 1))
                 self.shrinking -= grid_cost(model.edges.total, model.contexts * self.k)
 
-    cdef int compute(self, int64_t vertex) except -1 nogil:
+    cdef int compute(self, int64_t vertex, double* cost) except -1 nogil:
         cdef Profile profile
-        self.model.profile(self.axis)
         profile_of(self.model.profiles, vertex, &profile)
         cdef const int64_t* mass = self.model.mass[self.axis].data()
         cdef const int64_t* size = self.model.size[self.axis].data()
         cdef const int64_t* cells = self.model.cells.data()
         cdef const double* log_next = self.log_next.data()
-        cdef double* cost = self.cost.data()
         cdef int64_t degree = degree_of(self.model.edges, self.axis, vertex), k = self.k, entry, row, j, largest
         cdef int32_t own = self.model.label[self.axis][vertex]
         cdef int64_t rest = max(self.second, size[own] - 1) if size[own] == self.largest else self.largest
@@ -79,24 +76,42 @@ cdef class MoveCosts:
         cost[own] = 0
         return 0
 
+    cdef int average(self, int64_t piece) except -1 nogil:
+        cdef int64_t end = first_of_piece(self.model.edges, self.axis, piece + 1), vertex, j
+        cdef const int64_t* mass = self.model.mass[self.axis].data()
+        cdef vector[double] cost
+        cdef double total
+        cost.resize(self.k)
+        for vertex in range(first_of_piece(self.model.edges, self.axis, piece), end):
+            self.compute(vertex, cost.data())
+            total = 0
+            for j in range(self.k):
+                total += cost[j] * mass[j]
+            self.mean[vertex] = total / (self.model.edges.total - mass[self.model.label[self.axis][vertex]])
+        return 0
+
     def of(self, int64_t vertex):
+        cdef double[::1] cost = np.empty(self.k)
         if not 0 <= vertex < self.n:
             raise IndexError(vertex)
-        self.compute(vertex)
-        return np.array(self.cost)
+        self.model.profile(self.axis)
+        self.compute(vertex, &cost[0])
+        return cost.base
 
     def averages(self):
         """Per vertex that the model holds, the mean over the other clusters, weighted by their edges; 0 if none."""
         cdef Rows rows = self.model.edges.rows[self.axis]
         cdef double[::1] mean = np.zeros(rows.end - rows.first)
-        cdef const int64_t* mass = self.model.mass[self.axis].data()
-        cdef int64_t vertex, j
-        cdef double total
-        with nogil:
-            for vertex in range(rows.first, rows.end if self.k > 1 else 0):
-                self.compute(vertex)
-                total = 0
-                for j in range(self.k):
-                    total += self.cost[j] * mass[j]
-                mean[vertex - rows.first] = total / (self.model.edges.total - mass[self.model.label[self.axis][vertex]])
+        cdef double work
+        self.mean = &mean[0] - rows.first
+        if self.k > 1:
+            with nogil:
+                self.model.profile(self.axis)
+                # A coupling prices one vertex at a time.
+                work = 0 if self.coupling is not None else self.k * self.model.profiles.most_entries()
+                self.model.crew.run(average, <void*>self, self.model.edges.pieces, work)
         return mean.base
+
+
+cdef int average(void* costs, int64_t piece) except -1 nogil:
+    return (<MoveCosts>costs).average(piece)

@@ -8,7 +8,7 @@ from ..buffers cimport refill
 from ..control cimport draw, stopped
 from ..coupling cimport Coupling
 from ..criterion cimport partition_cost
-from ..edges cimport Edges, Rows, degree_of, holds_all
+from ..edges cimport Edges, Rows, degree_of, first_of_piece, holds_all
 from .model cimport PADDING, Model, quick_log, set_cell
 from .move_terms cimport affinity_with, affinity_within, joining_cost
 from .profiles cimport Profile, profile_of
@@ -19,6 +19,22 @@ import numpy as np
 cdef int MOST_RIVALS = 4  # of a vertex's cluster, that get an exact cost
 cdef double SPREAD = 0.025  # the likely error of a rough affinity, over the root of the sum of its squared counts
 cdef double SLIGHT = 0.3  # an error, in nats, at which the best rival by rough costs is as good as any
+cdef double LONG_PASS = 2e6  # the work from which a pass is made in pieces
+cdef int BATCHES = 4  # in such a pass, so that most vertices see most of the moves before theirs
+
+# A move that paid against frozen counts.
+cdef struct Wish:
+    int32_t vertex
+    int32_t target
+    double luck  # what the noise takes off its cost
+
+# All that is written while the vertices of one piece choose.
+cdef struct Desk:
+    vector[float] affinity
+    uint64_t random
+    double work
+    double luck  # of the latest choice
+    vector[Wish] wishes
 
 
 cdef class Sweeper:
@@ -36,7 +52,9 @@ cdef class Sweeper:
     # Per cluster, the vector kernel's view of joining_cost.
     cdef vector[float] total, log_total, inverse_total, bias
     cdef double least_total  # that any cluster has had
-    cdef vector[float] affinity, noise
+    cdef vector[float] noise
+    cdef vector[Desk] desks
+    cdef int batch
     # The catch-all, or -1, and the change in partition_cost when a vertex enters or leaves it.
     cdef int32_t marked
     cdef double entering, leaving
@@ -57,7 +75,9 @@ cdef class Sweeper:
         refill(self.inverse_total, self.k + PADDING, 1)
         refill(self.log_total, self.k + PADDING, 0)
         refill(self.bias, self.k + PADDING, INFINITY)
-        refill(self.affinity, self.k + PADDING, 0)
+        self.desks.resize(self.model.edges.pieces if self.is_long() else 1)
+        for i in range(self.desks.size()):
+            refill(self.desks[i].affinity, self.k + PADDING, 0)
         self.model.margin[self.axis].resize(self.model.edges.elements[self.axis])
         self.margin = self.model.margin[self.axis].data()
         self.marked, self.least_total = -1, INFINITY
@@ -75,6 +95,15 @@ cdef class Sweeper:
             for i in range(self.noise.size()):
                 self.noise[i] = gumbel[draw(&self.random) % GUMBELS]
         return 0
+
+    cdef double pass_work(self) noexcept nogil:
+        """If every vertex is asked."""
+        cdef double vertices = self.model.edges.elements[self.axis]
+        return self.model.profiles.most_entries() * (1.8 + 0.1 * self.k) + vertices * (40 + 0.2 * self.k)
+
+    cdef bint is_long(self) noexcept nogil:
+        """A coupling prices one vertex at a time, so its passes are never in pieces."""
+        return self.coupling is None and self.pass_work() > LONG_PASS
 
     cdef inline void refresh(self, int32_t cluster) noexcept nogil:
         cdef int64_t n = self.model.edges.elements[self.axis], size = self.size[cluster]
@@ -109,7 +138,7 @@ cdef class Sweeper:
         self.model.work += 40 + 5 * profile.length
         return 0
 
-    cdef inline int32_t choose(self, int64_t vertex, Profile* its_profile) except -2 nogil:
+    cdef inline int32_t choose(self, Desk* desk, int64_t vertex, Profile* its_profile) except -2 nogil:
         """The cluster that a vertex should move to, or -1.
 
         Rough costs rank the other clusters. Wherever their error could matter, exact ones have the last word.
@@ -123,17 +152,15 @@ cdef class Sweeper:
         profile_of(self.model.profiles, vertex, its_profile)
         cdef Profile profile = its_profile[0]
         cdef int64_t degree = degree_of(self.model.edges, self.axis, vertex), cluster, entry
-        cdef const float* noise = self.noise.data() + (draw(&self.random) % NOISE if self.temperature else 0)
-        cdef double staying = joining_cost(self.mass[own] - degree, self.size[own] - 1, degree)
-        staying -= affinity_within(self.model, profile, self.k, own) + self.temperature * noise[own]
-        if own == self.marked:
-            staying -= self.leaving
-        affinities(self.model, profile, self.k, self.affinity.data(), True)
+        cdef const float* noise = self.noise.data() + (draw(&desk.random) % NOISE if self.temperature else 0)
+        cdef float* affinity = desk.affinity.data()
+        cdef double staying = self.staying_cost(profile, degree, own) - self.temperature * noise[own]
+        desk.work += affinities(self.model, profile, self.k, affinity, True)
         if self.coupling is not None:
             self.coupling.price(vertex, own)
             for cluster in range(self.k):
-                self.affinity[cluster] -= self.coupling.cost[cluster]
-        self.affinity[own] = -INFINITY
+                affinity[cluster] -= self.coupling.cost[cluster]
+        affinity[own] = -INFINITY
 
         cdef double squares = 0, least = INFINITY, change
         for entry in range(profile.singles, profile.length):
@@ -141,65 +168,130 @@ cdef class Sweeper:
         cdef double error = SPREAD * sqrt(squares) + 1e-5 * degree + 0.01
         cdef int32_t best = -1
         cdef Choice choice
-        self.model.work += 40 + 1.8 * profile.length
+        desk.work += 40 + 1.8 * profile.length
         for _ in range(min(MOST_RIVALS, self.k - 1)):
-            choice = self.cheapest(degree, noise)
+            choice = self.cheapest(desk, degree, noise)
             change = choice.cost - staying
             if change > min(least, 0) + error:
                 least = min(least, change)
                 break
             if error > SLIGHT or change > -4 * error:
-                change = self.exact_cost(profile, degree, choice.cluster, noise) - staying
+                change = self.exact_cost(profile, degree, choice.cluster) - staying
+                change -= self.temperature * noise[choice.cluster]
+                desk.work += 10 + 1.5 * profile.length
             if change < least:
                 least, best = change, choice.cluster
             if error <= SLIGHT:
                 break
-            self.affinity[choice.cluster] = -INFINITY
+            affinity[choice.cluster] = -INFINITY
         self.margin[vertex] = max(least, 0) / (3 + 0.25 * min(degree, 400))
-        return best if least < -1e-8 - 1e-13 * degree else -1
+        if not pays(least, degree):
+            return -1
+        desk.luck = self.temperature * (noise[best] - noise[own])
+        return best
 
-    cdef inline Choice cheapest(self, int64_t degree, const float* noise) noexcept nogil:
+    cdef inline Choice cheapest(self, Desk* desk, int64_t degree, const float* noise) noexcept nogil:
         cdef double added = degree + 1, ratio = added / self.least_total
         cdef bint is_few = added * ratio * ratio * ratio < 0.06  # twelve times the error of the series
         cdef Cheapest kernel = kernels.cheapest_by_series if is_few else kernels.cheapest
         cdef Totals totals
         totals.level, totals.log_level = self.total.data(), self.log_total.data()
         totals.inverse = self.inverse_total.data()
-        self.model.work += (0.2 if is_few else 0.6) * self.k
-        return kernel(totals, added, self.bias.data(), self.affinity.data(), noise, self.temperature, self.k)
+        desk.work += (0.2 if is_few else 0.6) * self.k
+        return kernel(totals, added, self.bias.data(), desk.affinity.data(), noise, self.temperature, self.k)
 
-    cdef inline double exact_cost(
-        self, Profile profile, int64_t degree, int32_t cluster, const float* noise
-    ) noexcept nogil:
+    cdef inline double staying_cost(self, Profile profile, int64_t degree, int32_t own) noexcept nogil:
+        cdef double cost = joining_cost(self.mass[own] - degree, self.size[own] - 1, degree)
+        cost -= affinity_within(self.model, profile, self.k, own)
+        return cost - self.leaving if own == self.marked else cost
+
+    cdef inline double exact_cost(self, Profile profile, int64_t degree, int32_t cluster) noexcept nogil:
         """Of the vertex in another cluster than its own."""
         cdef double cost = joining_cost(self.mass[cluster], self.size[cluster], degree)
-        cost -= affinity_with(self.model, profile, self.k, cluster) + self.temperature * noise[cluster]
+        cost -= affinity_with(self.model, profile, self.k, cluster)
         if cluster == self.marked:
             cost += self.entering
-        self.model.work += 10 + 1.5 * profile.length
         return cost + (self.coupling.cost[cluster] if self.coupling is not None else 0)
 
-    cdef int64_t run(self, int passes) except -1 nogil:
-        cdef int64_t n = self.model.edges.elements[self.axis], moved = 0, recent, first, vertex, step
+    cdef int64_t pass_in_turn(self) except -1 nogil:
+        """Each vertex sees every move before its own."""
+        cdef int64_t n = self.model.edges.elements[self.axis], first = draw(&self.random) % n, moved = 0, vertex, step
+        cdef Desk* desk = &self.desks[0]
         cdef int32_t target
         cdef Profile profile
+        desk.random = draw(&self.random)
+        for step in range(n):
+            vertex = first + step - (n if first + step >= n else 0)
+            if stopped(self.model.stop):
+                break
+            target = self.choose(desk, vertex, &profile)
+            if target >= 0:
+                self.move(vertex, profile, degree_of(self.model.edges, self.axis, vertex), target)
+                moved += 1
+        return moved
+
+    cdef int64_t pass_in_pieces(self) except -1 nogil:
+        """The vertices of a batch choose against frozen counts. Then, in order, each moves if that still pays."""
+        cdef int64_t pieces = self.desks.size(), first = draw(&self.random) % BATCHES, moved = 0, batch, piece
+        cdef double work = (self.pass_work() + self.model.profiles.building_work()) / BATCHES
+        cdef Wish wish
+        for batch in range(BATCHES):
+            self.batch = (first + batch) % BATCHES
+            for piece in range(pieces):
+                self.desks[piece].random = draw(&self.random)
+            self.model.crew.run(ask, <void*>self, pieces, work)
+            for piece in range(pieces):
+                for wish in self.desks[piece].wishes:
+                    moved += self.grant(wish)
+        return moved
+
+    cdef int ask(self, int64_t piece) except -1 nogil:
+        cdef int64_t first = first_of_piece(self.model.edges, self.axis, piece), vertex
+        cdef int64_t n = first_of_piece(self.model.edges, self.axis, piece + 1) - first
+        cdef int64_t share = (self.batch + piece) % BATCHES
+        cdef Desk* desk = &self.desks[piece]
+        cdef int32_t target
+        cdef Profile profile
+        desk.wishes.clear()
+        for vertex in range(first + share * n // BATCHES, first + (share + 1) * n // BATCHES):
+            if stopped(self.model.stop):
+                break
+            target = self.choose(desk, vertex, &profile)
+            if target >= 0:
+                desk.wishes.push_back(Wish(vertex, target, desk.luck))
+        return 0
+
+    cdef inline int grant(self, Wish wish) except -1 nogil:
+        cdef int64_t degree = degree_of(self.model.edges, self.axis, wish.vertex)
+        cdef int32_t own = self.label[wish.vertex]
+        cdef Profile profile
+        if self.size[own] == 1:
+            return 0
+        profile_of(self.model.profiles, wish.vertex, &profile)
+        self.model.work += 20 + 3 * profile.length
+        cdef double change = self.exact_cost(profile, degree, wish.target) - self.staying_cost(profile, degree, own)
+        if not pays(change - wish.luck, degree):
+            return 0
+        self.move(wish.vertex, profile, degree, wish.target)
+        return 1
+
+    cdef int64_t run(self, int passes) except -1 nogil:
+        cdef int64_t n = self.model.edges.elements[self.axis], moved = 0, recent
+        cdef size_t piece
         self.prepare()
         if not holds_all(self.model.edges, self.axis):
             raise ValueError("a sweep needs the edges of every vertex")
+        if self.desks.size() < <size_t>self.model.edges.pieces:
+            self.model.profiles.build_ahead(self.margin)
         for _ in range(passes):
-            recent, first = 0, draw(&self.random) % n
             self.model.work += 3 * n
-            for step in range(n):
-                vertex = first + step - (n if first + step >= n else 0)
-                if stopped(self.model.stop):
-                    break
-                target = self.choose(vertex, &profile)
-                if target >= 0:
-                    self.move(vertex, profile, degree_of(self.model.edges, self.axis, vertex), target)
-                    recent += 1
+            recent = self.pass_in_pieces() if self.desks.size() > 1 else self.pass_in_turn()
             moved += recent
             if recent <= n // 1000:
                 break
+        self.model.work += self.model.profiles.collect_work()
+        for piece in range(self.desks.size()):
+            self.model.work += self.desks[piece].work
         if moved:
             self.model.changed(self.axis)
         return moved
@@ -227,8 +319,8 @@ cdef class Sweeper:
             first, end = min(first, rows.first), rows.end
             with nogil:
                 for vertex in range(rows.first, rows.end):
-                    self.random, self.model.profiles.filled = seed + vertex, 0
-                    target = self.choose(vertex, &profile)
+                    self.desks[0].random, self.model.profiles.shelves[0].filled = seed + vertex, 0
+                    target = self.choose(&self.desks[0], vertex, &profile)
                     for entry in range(profile.length if target >= 0 else 0):
                         row = profile.context[entry] * self.k
                         change[row + self.label[vertex]] -= profile.count[entry]
@@ -236,6 +328,14 @@ cdef class Sweeper:
                         clusters[vertex] = target
         self.model.profiles.axis = -1
         return clusters.base[first:end], np.array(<float[:n]>self.margin)[first:end], change.base
+
+
+cdef inline bint pays(double change, int64_t degree) noexcept nogil:
+    return change < -1e-8 - 1e-13 * degree
+
+
+cdef int ask(void* sweeper, int64_t piece) except -1 nogil:
+    return (<Sweeper>sweeper).ask(piece)
 
 
 cdef enum:

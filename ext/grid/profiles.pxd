@@ -5,8 +5,9 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
+from ..crew cimport Crew
 from ..criterion cimport OTHERS
-from ..edges cimport Edges, Rows
+from ..edges cimport Edges, piece_of
 
 # Finds an element's part. A million times would not stay in the cache, so a short table answers first, for blocks
 # of 2^shift elements: -1 if a boundary runs through the block.
@@ -28,7 +29,7 @@ cdef struct Profile:
     int64_t singles
     int64_t length
 
-# Where one vertex's entries are stored. The length is 0 until they are.
+# Where on its piece's shelf one vertex's entries are stored. The length is 0 until they are.
 cdef struct Span:
     int64_t start
     int32_t length
@@ -40,33 +41,47 @@ cdef struct Row:
     const int32_t* count
     int64_t length
 
+# Rows with the edges of one route and interval added up, which serve until a boundary moves.
+cdef struct Pool:
+    vector[int32_t] vertex
+    vector[int32_t] time
+    vector[int32_t] count
+    int64_t filled
 
-@cython.final
-cdef class Pool:
-    cdef vector[Span] spans  # empty when out of date
-    cdef vector[int32_t] vertex, time, count
-    cdef int64_t filled
+# What is stored of one piece's vertices. Only the thread that has the piece touches it.
+cdef struct Shelf:
+    Pool sources
+    int64_t filled
+    double work
+    vector[int32_t] context
+    vector[int64_t] count
+    Pool destinations
 
 
 @cython.final
 cdef class Profiles:
     cdef Edges edges
-    cdef double* work
+    cdef Crew crew
     cdef int axis  # -1 while out of date
     cdef Contexts contexts
+    cdef vector[Shelf] shelves
     cdef vector[Span] spans
-    cdef vector[int32_t] context
-    cdef vector[int64_t] count
-    cdef int64_t filled
-    cdef vector[int64_t] tally
-    cdef vector[int32_t] seen
-    cdef Pool source_pool, destination_pool
+    cdef vector[vector[Span]] pooled_spans  # per vertex axis; empty when out of date
+    cdef const float* margin
 
     cdef int begin(self, int axis, Contexts contexts) except -1 nogil
+    cdef int open_rows(self, int axis) except -1 nogil
     cdef void drop_pools(self) noexcept nogil
-    cdef int pooled(self, Pool pool, const Lookup* intervals, int64_t vertex, Row* row) except -1 nogil
+    cdef double collect_work(self) noexcept nogil
+    cdef int64_t entries(self) noexcept nogil
+    cdef double most_entries(self) noexcept nogil
+    cdef double rows_to_read(self, int axis) noexcept nogil
+    cdef double building_work(self) noexcept nogil
+    cdef int pooled(self, int axis, const Lookup* intervals, int64_t vertex, Row* row) except -1 nogil
     cdef int row_of(self, int axis, const Lookup* intervals, int64_t vertex, Row* row) except -1 nogil
-    cdef int build(self, int64_t vertex) except -1 nogil
+    cdef int build(self, int64_t vertex, Shelf* shelf) except -1 nogil
+    cdef int build_piece(self, int64_t piece) except -1 nogil
+    cdef int build_ahead(self, const float* margin) except -1 nogil
 
 
 cdef inline int32_t part_of(const Lookup* lookup, int32_t element) noexcept nogil:
@@ -74,16 +89,11 @@ cdef inline int32_t part_of(const Lookup* lookup, int32_t element) noexcept nogi
     return part if part >= 0 else lookup.label[element]
 
 
-cdef inline int32_t context_of(const Contexts* contexts, const Rows* rows, int64_t edge) noexcept nogil:
-    """Of an edge that is listed by its time."""
-    cdef int32_t source = contexts.lookup[0].label[rows.other[0][edge]]
-    return source * contexts.stride[0] + contexts.lookup[1].label[rows.other[1][edge]]
-
-
 cdef inline int profile_of(Profiles profiles, int64_t vertex, Profile* profile) except -1 nogil:
-    """Good until the next one is asked for."""
+    """Good until the next one of its piece is asked for."""
     cdef Span* span = &profiles.spans[vertex]
+    cdef Shelf* shelf = &profiles.shelves[piece_of(profiles.edges, profiles.axis, vertex)]
     if not span.length:
-        profiles.build(vertex)
-    profile[0] = Profile(&profiles.context[span.start], &profiles.count[span.start], span.singles, span.length)
+        profiles.build(vertex, shelf)
+    profile[0] = Profile(&shelf.context[span.start], &shelf.count[span.start], span.singles, span.length)
     return 0

@@ -34,12 +34,15 @@ cdef extern from "grid/lanes.h" namespace "lanes" nogil:
 cdef const Kernels* kernels
 
 
-cdef inline void affinities(Model model, Profile profile, int64_t clusters, float* affinity, bint rough) noexcept nogil:
-    """How much better each of the first clusters of a primed model explains its counts with the profile added."""
+cdef inline double affinities(Model model, Profile profile, int64_t clusters, float* found, bint rough) noexcept nogil:
+    """How much better each of the first clusters of a primed model explains its counts with the profile added.
+
+    Returns the work that it took.
+    """
     cdef Affinities kernel = kernels.rough_affinities if rough else kernels.affinities
     cdef double steps = 0.7 * profile.singles + (1.6 if rough else 8) * (profile.length - profile.singles)
     cdef Matrix matrix
     matrix.level, matrix.log_level = model.level.data(), model.log_level.data()
     matrix.stride = model.parts[model.focus]
-    kernel(matrix, profile.context, profile.count, profile.singles, profile.length, clusters, affinity)
-    model.work += ((clusters + 15) >> 4) * steps
+    kernel(matrix, profile.context, profile.count, profile.singles, profile.length, clusters, found)
+    return ((clusters + 15) >> 4) * steps

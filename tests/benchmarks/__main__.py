@@ -9,7 +9,7 @@ import os
 import shutil
 import sys
 
-from tests.benchmarks import advice, baseline, grid, harness, khiops, planted, real, shards, tree
+from tests.benchmarks import advice, baseline, cores, grid, harness, khiops, planted, real, shards, tree
 
 PARTS = {
     "grid": grid.part,
@@ -24,6 +24,7 @@ PARTS = {
     "check": advice.cost_of_the_check,
     "auto": advice.cost_of_auto,
     "choices": advice.choices,
+    "cores": cores.part,
     "sharded": shards.beside_memory,
     "workers": shards.workers,
     "large": shards.large,

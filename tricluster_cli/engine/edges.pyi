@@ -28,6 +28,7 @@ class Edges:
     distinct: int
     total: int
     whole: bool
+    pieces: int
     def __init__(
         self, degrees: Sequence[NDArray[np.int64]], kinds: Sequence[int], distinct: int, constant: float = 0
     ) -> None: ...

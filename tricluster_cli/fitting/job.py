@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -25,8 +24,9 @@ from tricluster_cli.results import ResultData, build_result
 from tricluster_cli.results.building import outline_of
 from tricluster_cli.search.driver import Search
 from tricluster_cli.search.executors import Executor, Threads
+from tricluster_cli.search.helpers import Helpers
 from tricluster_cli.search.plan import Strategy
-from tricluster_cli.search.problem import Problem
+from tricluster_cli.search.problem import Mapper, Problem
 from tricluster_cli.search.sharded.problem import ShardedProblem
 from tricluster_cli.search.solution import Solution, Stopped
 from tricluster_cli.shards.held import HeldShards
@@ -92,8 +92,8 @@ class Job:
             self.observer.read(log)
 
             threads = self._threads(len(edges.count) if isinstance(edges, EdgeLog) else 0)
-            helpers = stack.enter_context(ThreadPoolExecutor(threads))
-            mapper = helpers.map if threads > 1 else map
+            helpers = stack.enter_context(Helpers(threads))
+            mapper: Mapper = helpers.share
             executor: Executor | None = None
             if isinstance(edges, EdgeLog):
                 outline = helpers.submit(outline_of, edges)

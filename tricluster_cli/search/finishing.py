@@ -27,9 +27,11 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
     partitions = candidate.partitions
 
     def hierarchy_or_typicality(axis: int) -> Any:
+        model = problem.model(partitions, mapper=mapper)
         if axis != TIME:
-            return typicality_of(problem.model(partitions), axis)
-        grid = problem.grid(problem.model(partitions))
+            return typicality_of(model, axis)
+        grid = problem.grid(model)
+        del model
         return grid, grid.merges()
 
     while True:

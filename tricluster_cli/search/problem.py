@@ -105,11 +105,11 @@ class Problem:
         problem.caps = (*self.caps[:TIME], min(most, self.sizes[TIME]))
         return problem
 
-    def position(self, stop: Stop) -> Position:
-        return Position(self.edges, self.goal.catch_all, stop)
+    def position(self, stop: Stop, mapper: Mapper) -> Position:
+        return Position(self.edges, self.goal.catch_all, stop, mapper)
 
-    def model(self, partitions: Partitions = (), stop: Stop | None = None) -> Position:
-        model = self.position(stop or Stop())
+    def model(self, partitions: Partitions = (), stop: Stop | None = None, mapper: Mapper = map) -> Position:
+        model = self.position(stop or Stop(), mapper)
         for axis, partition in enumerate(partitions):
             model.assign(axis, partition)
         return model

@@ -12,7 +12,8 @@ import numpy as np
 from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.coupling import Coupling
 from tricluster_cli.engine.grid.bisection import bisect
-from tricluster_cli.engine.grid.boundaries import best_cuts, slide
+from tricluster_cli.engine.grid.boundaries import slide
+from tricluster_cli.engine.grid.cuts import best_cuts
 from tricluster_cli.engine.grid.clusters import merge_clusters
 from tricluster_cli.engine.grid.intervals import merge_intervals
 from tricluster_cli.engine.grid.moves import sweep
@@ -39,7 +40,7 @@ class Walker:
 
     def __init__(self, problem: Problem, seed: Sequence[int], stop: Stop, report: Report, mapper: Mapper = map) -> None:
         self.problem, self.mapper = problem, mapper
-        self.model = problem.model(stop=stop)
+        self.model = problem.model(stop=stop, mapper=mapper)
         self.rng = np.random.default_rng(list(seed))
         self.best = problem.null
         self.report = report

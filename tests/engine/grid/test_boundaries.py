@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.naive import Log, replaced
-from tricluster_cli.engine.grid.boundaries import best_cuts, slide
+from tricluster_cli.engine.grid.boundaries import slide
+from tricluster_cli.engine.grid.cuts import best_cuts
 from tricluster_cli.engine.grid.intervals import merge_intervals
 
 

@@ -1,3 +1,6 @@
+from collections.abc import Callable, Iterable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +12,7 @@ class Model:
     stop: Stop
     catch_all: bool
     work: float
-    def __init__(self, edges: Edges, catch_all: bool, stop: Stop) -> None: ...
+    def __init__(self, edges: Edges, catch_all: bool, stop: Stop, mapper: Callable[..., Iterable[Any]] = ...) -> None: ...
     @property
     def shape(self) -> tuple[int, int, int]: ...
     def partition(self, axis: int) -> NDArray[np.int32]: ...

@@ -21,7 +21,7 @@ from tricluster_cli.engine.edges import Edges, listing
 from tricluster_cli.engine.tree.cells import Cells, count_cells, pool_cells
 from tricluster_cli.model.arrays import Counts, Labels, Reals, totals
 from tricluster_cli.search.position import Closeup, Position, Proposal, TreeTerms
-from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Goal, Problem
+from tricluster_cli.search.problem import ALL_AXES, TIME, VERTEX_AXES, Goal, Mapper, Problem
 from tricluster_cli.search.sharded import pieces
 from tricluster_cli.search.sharded.pieces import Floats, Frozen, Shards
 from tricluster_cli.search.space import Axes, Leaves
@@ -38,8 +38,8 @@ class ShardedProblem(Problem):
         self.shards = shards
         super().__init__(goal, shards.edges)
 
-    def position(self, stop: Stop) -> Position:
-        return ShardedPosition(self, stop)
+    def position(self, stop: Stop, mapper: Mapper) -> Position:
+        return ShardedPosition(self, stop, mapper)
 
 
 class _Gathered(NamedTuple):
@@ -56,8 +56,8 @@ class _Gathered(NamedTuple):
 
 
 class ShardedPosition(Position):
-    def __init__(self, problem: ShardedProblem, stop: Stop) -> None:
-        super().__init__(problem.edges, problem.goal.catch_all, stop)
+    def __init__(self, problem: ShardedProblem, stop: Stop, mapper: Mapper) -> None:
+        super().__init__(problem.edges, problem.goal.catch_all, stop, mapper)
         self._problem, self._shards = problem, problem.shards
         self._gathered: dict[int, _Gathered] = {}
 

@@ -1,0 +1,1 @@
+# used by `model` and `cuts` alone
