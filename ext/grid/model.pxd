@@ -23,7 +23,7 @@ cdef class Model:
     cdef public double work  # in steps of a few processor cycles, counted so as to be the same on every machine
 
     cdef int64_t parts[AXES]
-    cdef vector[vector[int32_t]] label  # the part of each element
+    cdef vector[vector[int32_t]] label  # the part of each element; for times, see Lookup
     cdef vector[vector[int32_t]] block  # see Lookup
     cdef int shift[AXES]
     cdef vector[vector[int32_t]] starts  # the first element of each interval; on a ring the last one may wrap
@@ -46,6 +46,7 @@ cdef class Model:
     cdef bint place(self, int axis, const int32_t[::1] partition) except -1
     cdef int changed(self, int axis) except -1 nogil
     cdef int remeasure(self, int axis) except -1 nogil
+    cdef void tabulate(self, int axis) noexcept nogil
     cdef Contexts contexts_of(self, int axis) noexcept nogil
     cdef Timeline timeline(self, int axis) noexcept nogil
     cdef int64_t end_of(self, int axis, int64_t interval) noexcept nogil

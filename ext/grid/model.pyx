@@ -177,15 +177,9 @@ cdef class Model:
             self.mass[axis].resize(k)
             for i in range(k):
                 end = starts[i + 1] if i + 1 < k else n
-                fill(label + starts[i], label + end, <int32_t>i)
                 self.mass[axis][i] = before[end] - before[starts[i]]
-            fill(label, label + starts[0], <int32_t>(k - 1))
             self.mass[axis][k - 1] += before[starts[0]]
-            for i in range(<int64_t>self.block[axis].size()):
-                self.block[axis][i] = label[min(i << self.shift[axis], n - 1)]
-            for i in range(k if self.shift[axis] else 0):
-                self.block[axis][starts[i] >> self.shift[axis]] = -1
-            self.work += 0.15 * n
+            self.tabulate(axis)
         else:
             for i in range(n):
                 k = max(k, label[i] + 1)
@@ -206,6 +200,27 @@ cdef class Model:
         self.parts[axis] = k
         self.work += 20000  # what the caller spends on deciding a step, so that tiny logs end too
         return self.changed(axis)
+
+    cdef void tabulate(self, int axis) noexcept nogil:
+        """Writes the `Lookup` of an ordered axis. Labels are kept only in the blocks that have a boundary."""
+        cdef int64_t n = self.edges.elements[axis], k = self.starts[axis].size(), interval, first, end
+        cdef const int32_t* starts = self.starts[axis].data()
+        cdef int32_t* label = self.label[axis].data()
+        cdef int32_t* block = self.block[axis].data()
+        cdef int shift = self.shift[axis]
+        cdef int32_t part
+        for interval in range(-1, k):  # -1 is the stretch that wraps
+            first, end = starts[interval] if interval >= 0 else 0, starts[interval + 1] if interval + 1 < k else n
+            part = (interval + k) % k
+            if not shift:
+                fill(label + first, label + end, part)
+                continue
+            fill(label + first, label + min(((first >> shift) + 1) << shift, end), part)
+            fill(label + max(end >> shift << shift, first), label + end, part)
+            fill(block + (first >> shift), block + (end >> shift) + 1, part)
+        for interval in range(k if shift else 0):
+            block[starts[interval] >> shift] = -1
+        self.work += 0.15 * min(n, BLOCKS + (k << shift))
 
     cdef int64_t largest(self, int axis) noexcept nogil:
         cdef int64_t most = 0, size

@@ -21,10 +21,12 @@ cdef double SPREAD = 0.025  # the likely error of a rough affinity, over the roo
 cdef double SLIGHT = 0.3  # an error, in nats, at which the best rival by rough costs is as good as any
 cdef double LONG_PASS = 2e6  # the work from which a pass is made in pieces
 cdef int BATCHES = 4  # in such a pass, so that most vertices see most of the moves before theirs
+cdef int CROWD = 32  # vertices per cluster, from which their moves hardly affect one another
 
 # A move that paid against frozen counts.
 cdef struct Wish:
     int32_t vertex
+    int32_t own
     int32_t target
     double luck  # what the noise takes off its cost
 
@@ -55,6 +57,7 @@ cdef class Sweeper:
     cdef vector[float] noise
     cdef vector[Desk] desks
     cdef int batch
+    cdef vector[Wish] wishes  # of the batch
     # The catch-all, or -1, and the change in partition_cost when a vertex enters or leaves it.
     cdef int32_t marked
     cdef double entering, leaving
@@ -119,6 +122,14 @@ cdef class Sweeper:
             self.leaving = partition_cost(n, self.k, size - 1, True) - now
             self.bias[cluster] += self.entering
 
+    cdef inline void relabel(self, int64_t vertex, int64_t degree, int32_t target) noexcept nogil:
+        cdef int32_t own = self.label[vertex]
+        self.label[vertex] = target
+        self.mass[own] -= degree
+        self.mass[target] += degree
+        self.size[own] -= 1
+        self.size[target] += 1
+
     cdef inline int move(self, int64_t vertex, Profile profile, int64_t degree, int32_t target) except -1 nogil:
         cdef int32_t own = self.label[vertex]
         cdef int64_t entry, row
@@ -128,11 +139,7 @@ cdef class Sweeper:
             set_cell(self.model, row + target, self.model.cells[row + target] + profile.count[entry])
         if self.coupling is not None:
             self.coupling.move(own, target)
-        self.label[vertex] = target
-        self.mass[own] -= degree
-        self.mass[target] += degree
-        self.size[own] -= 1
-        self.size[target] += 1
+        self.relabel(vertex, degree, target)
         self.refresh(own)
         self.refresh(target)
         self.model.work += 40 + 5 * profile.length
@@ -231,18 +238,18 @@ cdef class Sweeper:
         return moved
 
     cdef int64_t pass_in_pieces(self) except -1 nogil:
-        """The vertices of a batch choose against frozen counts. Then, in order, each moves if that still pays."""
+        """The vertices of a batch choose against frozen counts. Then they move, where that still pays."""
         cdef int64_t pieces = self.desks.size(), first = draw(&self.random) % BATCHES, moved = 0, batch, piece
         cdef double work = (self.pass_work() + self.model.profiles.building_work()) / BATCHES
-        cdef Wish wish
         for batch in range(BATCHES):
             self.batch = (first + batch) % BATCHES
             for piece in range(pieces):
                 self.desks[piece].random = draw(&self.random)
             self.model.crew.run(ask, <void*>self, pieces, work)
+            self.wishes.clear()
             for piece in range(pieces):
-                for wish in self.desks[piece].wishes:
-                    moved += self.grant(wish)
+                self.wishes.insert(self.wishes.end(), self.desks[piece].wishes.begin(), self.desks[piece].wishes.end())
+            moved += self.grant_together() or self.grant_in_turn()
         return moved
 
     cdef int ask(self, int64_t piece) except -1 nogil:
@@ -258,22 +265,62 @@ cdef class Sweeper:
                 break
             target = self.choose(desk, vertex, &profile)
             if target >= 0:
-                desk.wishes.push_back(Wish(vertex, target, desk.luck))
+                desk.wishes.push_back(Wish(vertex, self.label[vertex], target, desk.luck))
         return 0
 
-    cdef inline int grant(self, Wish wish) except -1 nogil:
-        cdef int64_t degree = degree_of(self.model.edges, self.axis, wish.vertex)
-        cdef int32_t own = self.label[wish.vertex]
+    cdef int64_t grant_in_turn(self) except -1 nogil:
+        cdef int64_t moved = 0, degree
+        cdef double change
         cdef Profile profile
-        if self.size[own] == 1:
+        cdef Wish wish
+        for wish in self.wishes:
+            if self.size[wish.own] > 1:
+                profile_of(self.model.profiles, wish.vertex, &profile)
+                degree = degree_of(self.model.edges, self.axis, wish.vertex)
+                change = self.exact_cost(profile, degree, wish.target) - self.staying_cost(profile, degree, wish.own)
+                self.model.work += 20 + 3 * profile.length
+                if pays(change - wish.luck, degree):
+                    self.move(wish.vertex, profile, degree, wish.target)
+                    moved += 1
+        return moved
+
+    cdef int64_t grant_together(self) except -1 nogil:
+        """Where many of a crowd wish to move, one look at the criterion is cheaper than a look at each move.
+
+        None moves if that would empty a cluster, or, without noise, if the criterion would not fall.
+        """
+        cdef bint kept = True
+        cdef int32_t cluster
+        cdef Wish wish
+        if self.model.edges.elements[self.axis] < CROWD * self.k or 64 * self.wishes.size() < self.model.cells.size():
             return 0
-        profile_of(self.model.profiles, wish.vertex, &profile)
-        self.model.work += 20 + 3 * profile.length
-        cdef double change = self.exact_cost(profile, degree, wish.target) - self.staying_cost(profile, degree, own)
-        if not pays(change - wish.luck, degree):
+        cdef double before = 0 if self.temperature else self.model.exact_criterion()
+        for wish in self.wishes:
+            self.recount(wish.vertex, wish.own, wish.target)
+        for cluster in range(self.k):
+            kept &= self.size[cluster] > 0
+        if not (kept and (self.temperature or self.model.exact_criterion() < before)):
+            for wish in self.wishes:
+                self.recount(wish.vertex, wish.target, wish.own)
             return 0
-        self.move(wish.vertex, profile, degree, wish.target)
-        return 1
+        self.model.primed = False
+        self.model.prime()
+        for cluster in range(self.k):
+            self.refresh(cluster)
+        return self.wishes.size()
+
+    cdef inline int recount(self, int64_t vertex, int32_t own, int32_t target) except -1 nogil:
+        """A move that leaves the model's logarithms and the clusters' totals out of date."""
+        cdef int64_t* cells = self.model.cells.data()
+        cdef int64_t k = self.k, entry
+        cdef Profile profile
+        profile_of(self.model.profiles, vertex, &profile)
+        for entry in range(profile.length):
+            cells[profile.context[entry] * k + own] -= profile.count[entry]
+            cells[profile.context[entry] * k + target] += profile.count[entry]
+        self.relabel(vertex, degree_of(self.model.edges, self.axis, vertex), target)
+        self.model.work += 15 + 2 * profile.length
+        return 0
 
     cdef int64_t run(self, int passes) except -1 nogil:
         cdef int64_t n = self.model.edges.elements[self.axis], moved = 0, recent
