@@ -16,5 +16,5 @@ cdef struct Leg:
 
 cdef int add_legs(const Timeline* line, int64_t first, int64_t end, int64_t count, vector[Leg]* legs) except -1 nogil
 cdef int count_legs(Crew crew, const Timeline* line, vector[Leg]* legs) except -1 nogil
-cdef int count_intervals(Crew crew, const Timeline* line, const vector[int32_t]* starts, int64_t* cells) except -1 nogil
+cdef int count_intervals(Crew crew, const Timeline* line, vector[int32_t]* starts, int64_t* cells) except -1 nogil
 cdef int count_clusters(Profiles profiles, const int32_t* label, int64_t k, int64_t* cells) except -1 nogil

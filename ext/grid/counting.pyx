@@ -65,7 +65,7 @@ cdef int count_legs(Crew crew, const Timeline* line, vector[Leg]* legs) except -
     return crew.run(count_leg, &job, legs.size(), 1.5 * rows)
 
 
-cdef int count_intervals(Crew crew, const Timeline* line, const vector[int32_t]* starts, int64_t* cells) except -1 nogil:
+cdef int count_intervals(Crew crew, const Timeline* line, vector[int32_t]* starts, int64_t* cells) except -1 nogil:
     """Adds to `cells`, which has a row of contexts for each interval."""
     cdef int64_t k = starts.size(), all_rows = line.rows.start[line.n], interval, first, end, earlier
     cdef int64_t leg_rows = max(1 << PIECE_BITS, all_rows // 64, ENTRIES_PER_CELL * line.contexts.count // 2)

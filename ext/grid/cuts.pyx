@@ -163,4 +163,5 @@ def best_cuts(Model model not None, int axis, const int64_t[::1] intervals):
     cutter.model, cutter.axis, cutter.intervals = model, axis, intervals
     with nogil:
         cutter.run(&position[0], &change[0])
-    return position.base, change.base + (grid_cost(total, model.contexts * (k + 1)) - grid_cost(total, model.contexts * k))
+    growth = grid_cost(total, model.contexts * (k + 1)) - grid_cost(total, model.contexts * k)
+    return position.base, change.base + growth

@@ -9,7 +9,7 @@ import os
 import shutil
 import sys
 
-from tests.benchmarks import advice, baseline, cores, grid, harness, khiops, planted, real, shards, tree
+from tests.benchmarks import ablation, advice, baseline, cores, grid, harness, khiops, planted, real, shards, tree
 
 PARTS = {
     "grid": grid.part,
@@ -27,17 +27,18 @@ PARTS = {
     "cores": cores.part,
     "sharded": shards.beside_memory,
     "workers": shards.workers,
+    "ablation": ablation.part,
     "large": shards.large,
     "khiops": khiops.part,
 }
-ON_REQUEST = {"large", "khiops"}
+ON_REQUEST = {"ablation", "large", "khiops"}
 WITH_EFFORT = ("grid", "tree")
 
 
 def parse(arguments):
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all but the last two"
+        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all but the last three"
     )
     parser.add_argument("--logs", nargs="+", metavar="LOG", help="only these")
     parser.add_argument("--seeds", type=int, metavar="N", help="seeds 0 to N - 1, in place of each part's own number")

@@ -13,8 +13,8 @@ from tricluster_cli.engine.control import Stop
 from tricluster_cli.engine.coupling import Coupling
 from tricluster_cli.engine.grid.bisection import bisect
 from tricluster_cli.engine.grid.boundaries import slide
-from tricluster_cli.engine.grid.cuts import best_cuts
 from tricluster_cli.engine.grid.clusters import merge_clusters
+from tricluster_cli.engine.grid.cuts import best_cuts
 from tricluster_cli.engine.grid.intervals import merge_intervals
 from tricluster_cli.engine.grid.moves import sweep
 from tricluster_cli.model.arrays import Counts, Labels, Shape
