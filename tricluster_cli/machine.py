@@ -13,6 +13,7 @@ from pathlib import Path
 CGROUPS = Path("/sys/fs/cgroup")
 PROCESS = Path("/proc/self")
 _MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
+_M_ARENA_MAX = -8
 _LARGEST_LIBRARY = 256 << 20
 
 
@@ -61,6 +62,14 @@ def return_freed_memory() -> None:
 
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
+
+
+def limit_arenas(most: int) -> None:
+    """glibc would give each thread a heap of its own, whose free room no other can use."""
+    import ctypes
+
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, most)
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

@@ -46,7 +46,6 @@ cdef struct Pool:
     vector[int32_t] vertex
     vector[int32_t] time
     vector[int32_t] count
-    int64_t filled
 
 # What is stored of one piece's vertices. Only the thread that has the piece touches it.
 cdef struct Shelf:

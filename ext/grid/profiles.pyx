@@ -8,12 +8,13 @@ cdef extern from * nogil:
     """
     #include <cstdint>
     #include <vector>
-    struct Scratch { std::vector<int64_t> tally; std::vector<int32_t> seen; };
+    struct Scratch { std::vector<int64_t> tally; std::vector<int32_t> seen, row; };
     static thread_local Scratch scratch_of_thread;
     """
     cdef struct Scratch:
         vector[int64_t] tally  # per context; all 0 between uses
         vector[int32_t] seen
+        vector[int32_t] row  # three columns, while it is pooled
     Scratch scratch_of_thread
 
 
@@ -36,12 +37,16 @@ cdef class Profiles:
 
     cdef int open_rows(self, int axis) except -1 nogil:
         """Comes before `row_of`."""
+        cdef Pool* pool
         cdef size_t piece
         self.shelves.resize(max(<int64_t>self.shelves.size(), self.edges.pieces))
         if self.edges.repetitive and self.pooled_spans[axis].empty():
             self.pooled_spans[axis].resize(self.edges.elements[axis])
             for piece in range(self.shelves.size()):
-                pool_on(&self.shelves[piece], axis).filled = 0
+                pool = pool_on(&self.shelves[piece], axis)
+                pool.vertex.clear()
+                pool.time.clear()
+                pool.count.clear()
         return 0
 
     cdef void drop_pools(self) noexcept nogil:
@@ -72,7 +77,7 @@ cdef class Profiles:
         cdef int64_t pooled = 0
         cdef size_t piece
         for piece in range(self.shelves.size() if self.edges.repetitive else 0):
-            pooled += pool_on(&self.shelves[piece], axis).filled
+            pooled += pool_on(&self.shelves[piece], axis).count.size()
         return pooled or self.edges.distinct
 
     cdef double building_work(self) noexcept nogil:
@@ -93,11 +98,9 @@ cdef class Profiles:
         cdef int32_t* counts
         cdef bint fresh
         if not span.length:
-            if pool.filled + full.length > <int64_t>pool.count.size():
-                pool.vertex.resize(pool.filled + full.length)
-                pool.time.resize(pool.filled + full.length)
-                pool.count.resize(pool.filled + full.length)
-            vertices, times, counts = &pool.vertex[pool.filled], &pool.time[pool.filled], &pool.count[pool.filled]
+            scratch_of_thread.row.resize(max(<int64_t>scratch_of_thread.row.size(), 3 * full.length))
+            vertices = scratch_of_thread.row.data()
+            times, counts = vertices + full.length, vertices + 2 * full.length
             for edge in range(full.length):
                 next_interval = part_of(&lookup, full.other[1][edge])
                 fresh = (full.other[0][edge] != far) | (next_interval != interval)
@@ -105,8 +108,10 @@ cdef class Profiles:
                 last += fresh
                 total = (total & (<int32_t>fresh - 1)) + full.count[edge]
                 vertices[last], times[last], counts[last] = far, full.other[1][edge], total
-            span[0] = Span(pool.filled, last + 1, 0)
-            pool.filled += last + 1
+            span[0] = Span(pool.count.size(), last + 1, 0)
+            pool.vertex.insert(pool.vertex.end(), vertices, vertices + last + 1)
+            pool.time.insert(pool.time.end(), times, times + last + 1)
+            pool.count.insert(pool.count.end(), counts, counts + last + 1)
             shelf.work += 1.8 * full.length
         edge, row.length = span.start, span.length
         row.other[0], row.other[1], row.count = &pool.vertex[edge], &pool.time[edge], &pool.count[edge]

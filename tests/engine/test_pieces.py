@@ -104,7 +104,7 @@ def test_a_sweep_in_pieces_lowers_the_criterion_and_finds_the_groups(vertices, c
 
 def test_merges_that_wait_for_one_another_find_the_groups():
     model = model_of(DENSE, 400)
-    merge_clusters(model, 0, 400)
+    merge_clusters(model, 0, 40)
     assert len(set(zip(model.partition(0), np.arange(DENSE) % GROUPS, strict=True))) == model.shape[0] == GROUPS
     assert_counted(model, DENSE)
 

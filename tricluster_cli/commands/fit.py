@@ -94,6 +94,8 @@ def fit(
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what reading has freed
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:100,muzzy_decay_ms:0")  # and so does that of polars
+    if not machine.address_space():  # under which the watchdog has set a limit
+        machine.limit_arenas(1 + machine.cores() // 4)
 
     with _spared_from_collection():
         from tricluster_cli.api.result import load

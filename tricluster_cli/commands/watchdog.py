@@ -19,7 +19,7 @@ from tricluster_cli import machine
 from tricluster_cli.errors import ENDING_SIGNALS
 
 _CRASHES = {signal.SIGABRT, signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGTRAP}
-_PR_SET_PDEATHSIG, _M_ARENA_MAX = 1, -8
+_PR_SET_PDEATHSIG = 1
 _BYTES_PER_ARENA = 2 << 30
 _FROM_THE_KERNEL = 0x80
 
@@ -64,11 +64,9 @@ def run_watched(command: Callable[[], int], limit: int) -> NoReturn:
 def _prepare_child(held_back: int, limit: int) -> None:
     import ctypes
 
-    library = ctypes.CDLL(None)
-    library.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     # glibc would reserve 64 MB for each thread, and OpenBLAS, whose threads nothing here needs, more for each core.
-    if hasattr(library, "mallopt"):
-        library.mallopt(_M_ARENA_MAX, 1 + limit // _BYTES_PER_ARENA)
+    machine.limit_arenas(1 + limit // _BYTES_PER_ARENA)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.environ["RUST_BACKTRACE"] = "0"
     sys.stderr = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, "backslashreplace")
