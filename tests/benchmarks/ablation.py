@@ -43,7 +43,7 @@ def counting_work():
 
 
 def part(_options):
-    steps = ["merge from fine", "lifetimes", "grow warm", RESTARTS, *GRID.neighbourhoods, RECOMBINE]
+    steps = ["lifetimes", "grow warm", RESTARTS, *GRID.neighbourhoods, RECOMBINE]
 
     def measure(name, seed):
         fits = {}
@@ -68,4 +68,4 @@ def part(_options):
             )
         return {"ablation": table(["Without", "Mean gain", "On the log that loses most", "Work"], lines)}
 
-    return Part("ablation", "search.md", LOGS, 3, measure, sections)
+    return Part("ablation", "search.md", LOGS, 2, measure, sections)

@@ -127,8 +127,7 @@ def recut(walker: Walker, _work: float) -> None:
 
 NEIGHBOURHOODS = {
     "quench": Neighbourhood(quench, 2),
-    "anneal": Neighbourhood(anneal, 1.5),
-    "trade and anneal": Neighbourhood(trade_and_anneal, 1.5),
+    "trade and anneal": Neighbourhood(trade_and_anneal, 2),
     "simmer": Neighbourhood(simmer, 4),
     "dissolve": Neighbourhood(dissolve, 3),
     "rebuild": Neighbourhood(rebuild, 2),
