@@ -53,5 +53,5 @@ cdef class Chooser:
     cdef int choose(self, Desk* desk, int64_t vertex) except -1 nogil
     cdef int still_pays(self, Wish wish) except -1 nogil
     cdef Choice cheapest(self, Desk* desk, int64_t degree, const float* noise) noexcept nogil
-    cdef double staying_cost(self, Profile profile, int64_t degree, int32_t own) noexcept nogil
-    cdef double exact_cost(self, Profile profile, int64_t degree, int32_t cluster) noexcept nogil
+    cdef double staying_cost(self, const Profile& profile, int64_t degree, int32_t own) noexcept nogil
+    cdef double exact_cost(self, const Profile& profile, int64_t degree, int32_t cluster) noexcept nogil

@@ -198,12 +198,12 @@ cdef class Chooser:
         desk.work += (0.2 if is_few else 0.6) * self.k
         return kernel(totals, added, self.bias.data(), desk.affinity.data(), noise, self.temperature, self.k)
 
-    cdef double staying_cost(self, Profile profile, int64_t degree, int32_t own) noexcept nogil:
+    cdef double staying_cost(self, const Profile& profile, int64_t degree, int32_t own) noexcept nogil:
         cdef double cost = joining_cost(self.mass[own] - degree, self.size[own] - 1, degree)
         cost -= affinity_within(self.model, profile, self.k, own)
         return cost - self.leaving if own == self.marked else cost
 
-    cdef double exact_cost(self, Profile profile, int64_t degree, int32_t cluster) noexcept nogil:
+    cdef double exact_cost(self, const Profile& profile, int64_t degree, int32_t cluster) noexcept nogil:
         """Of the vertex in another cluster than its own."""
         cdef double cost = joining_cost(self.mass[cluster], self.size[cluster], degree)
         cost -= affinity_with(self.model, profile, self.k, cluster)

@@ -71,7 +71,7 @@ INLINE void add_block(Matrix matrix, const int32_t* context, const int64_t* coun
 
 // affinity[j] = sum over a profile's contexts of log((n_j + count)! / n_j!), n_j being cluster j's count there.
 template <bool ROUGH>
-TARGET static void affinities(Matrix matrix, const int32_t* context, const int64_t* count, int64_t singles,
+TARGET static void affinities(const Matrix& matrix, const int32_t* context, const int64_t* count, int64_t singles,
                               int64_t length, int64_t clusters, float* affinity) {
     constexpr int MOST = ROUGH ? 8 : 4;
     for (int64_t first = 0; first < clusters; first += MOST * WIDTH) {
@@ -96,7 +96,7 @@ TARGET static void affinities(Matrix matrix, const int32_t* context, const int64
 // The bias is infinite for clusters that are barred, and past the last one. Where few edges are added to many, a
 // SERIES in their ratio will do.
 template <bool SERIES>
-TARGET static Choice cheapest(Totals totals, float added, const float* bias, const float* affinity,
+TARGET static Choice cheapest(const Totals& totals, float added, const float* bias, const float* affinity,
                               const float* noise, float temperature, int64_t clusters) {
     const float linear = 0.5f * added * (added - 1.0f), square = linear * (2.0f * added - 1.0f) * (1.0f / 6);
     static const float ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};

@@ -25,8 +25,9 @@ struct Choice {
     int32_t cluster;
 };
 
-typedef void (*Affinities)(Matrix, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*);
-typedef Choice (*Cheapest)(Totals, float, const float*, const float*, const float*, float, int64_t);
+// By reference, since copying a struct that has just been filled in stalls the processor.
+typedef void (*Affinities)(const Matrix&, const int32_t*, const int64_t*, int64_t, int64_t, int64_t, float*);
+typedef Choice (*Cheapest)(const Totals&, float, const float*, const float*, const float*, float, int64_t);
 
 struct Kernels {
     Affinities affinities, rough_affinities;
