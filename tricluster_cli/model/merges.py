@@ -72,6 +72,18 @@ class Merges(NamedTuple):
         )
         return Merges(self.axis, left, right, self.criterion, change, right_groups)
 
+    def after(self, taken: Merges, numbers: Sequence[Labels]) -> Merges:
+        """These steps, which follow those `taken`, as the hierarchy of the model that those lead to.
+
+        In that model, first part p of each axis is part `numbers[axis][p]`.
+        """
+        sources, destinations, intervals = (int(number.max()) + 1 for number in numbers)
+        existing = []
+        for axis, number in enumerate(numbers):
+            existing.append(np.zeros(len(number) + np.count_nonzero(taken.axis == axis), np.int32))
+            existing[axis][taken.roots(axis, len(number))] = number
+        return self.renumbered(existing, (sources, destinations, intervals), taken.removed)
+
     @property
     def removed(self) -> Labels:
         return self.change[self.change >= 0]

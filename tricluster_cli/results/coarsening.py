@@ -70,16 +70,7 @@ def _merged(result: Data, taken: Merges, remaining: Merges | None) -> Data:
     numbers.append(interval_numbers)
     model = result.model.merged(taken, numbers)
     grid = model.grid
-
-    if remaining is None:
-        remaining = model.merges()
-    else:
-        node_numbers = [
-            np.zeros(2 * parts - kept, np.int32) for parts, kept in zip(result.shape, grid.shape, strict=True)
-        ]
-        for axis, table in enumerate(node_numbers):
-            table[nodes[axis]] = numbers[axis]
-        remaining = remaining.renumbered(node_numbers, grid.shape, taken.removed)
+    remaining = model.merges() if remaining is None else remaining.after(taken, numbers)
 
     tables = {"intervals": intervals, "trace": result.trace}
     for name, clusters in zip(schema.VERTEX_TABLES, grid.clusters, strict=True):

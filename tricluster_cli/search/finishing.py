@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tricluster_cli.model import Model
-from tricluster_cli.model.arrays import Labels, Reals
+from tricluster_cli.model.arrays import Labels, Reals, dense
 from tricluster_cli.model.merges import Merges
 from tricluster_cli.search.greedy import after_merges, best_step
 from tricluster_cli.search.position import Position, TreeTerms
@@ -23,8 +23,8 @@ class Finished(NamedTuple):
 
 
 def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
-    """If the hierarchy passes a better model, that one is the result."""
-    partitions = candidate.partitions
+    """If the hierarchy passes a better model, that one is the result, with the rest of the hierarchy."""
+    partitions, merges = candidate.partitions, None
 
     def hierarchy_or_typicality(axis: int) -> Any:
         model = problem.model(partitions, mapper=mapper)
@@ -32,7 +32,7 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
             return typicality_of(model, axis)
         grid = problem.grid(model)
         del model
-        return grid, grid.merges()
+        return grid, grid.merges() if merges is None else merges
 
     while True:
         (grid, merges), *typicality = mapper(hierarchy_or_typicality, (TIME, *VERTEX_AXES))
@@ -40,7 +40,10 @@ def finish(problem: Problem, candidate: Candidate, mapper: Mapper) -> Finished:
         if not steps:
             intervals = problem.interval_of(partitions[TIME], np.arange(problem.sizes[TIME], dtype=np.int32))
             return Finished(grid, intervals, merges, (typicality[0], typicality[1]))
-        partitions = after_merges(partitions, merges, steps)
+        starts, partitions = partitions[TIME], after_merges(partitions, merges, steps)
+        clusters = (dense(merges.roots(axis, grid.shape[axis], steps)) for axis in VERTEX_AXES)
+        numbers = [*clusters, problem.interval_of(partitions[TIME], starts)]
+        merges = merges.between(steps, None).after(merges.between(0, steps), numbers)
 
 
 def typicality_of(model: Position, axis: int, tree: TreeTerms | None = None) -> Reals:
