@@ -79,3 +79,18 @@ def test_a_few_repeats_get_no_advice_and_none_lose_no_row():
     none = tricluster_cli.fit(events, bursts="auto", effort=0.1)
     assert (none.summary["bursts"], none.summary["edges"]) == (None, 2000)
     assert "found no bursts among the rows" in words(none)
+
+
+def test_the_check_finds_the_same_before_the_search_and_beside_it():
+    log = repeated(random_events(2000), 20)
+    before, beside = (tricluster_cli.fit(log, threads=threads, effort=0.1).summary for threads in (1, 2))
+    assert before["burst_check"] == beside["burst_check"] == check_of(log)
+    assert before["advice"] == beside["advice"] != []
+
+
+def test_a_check_that_is_put_off_gives_way_to_a_signal_and_to_the_deadline():
+    log = repeated(random_events(2000), 20)
+    pending = LogSource(log, ReadOptions(), lambda *_: None, may_put_off=True).pending
+    assert pending.run(lambda: False).gap == 20
+    assert pending.run(lambda: True) is None
+    assert pending._replace(deadline=0).run(lambda: False) is None

@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from dataclasses import asdict
+from concurrent.futures import Future
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from tricluster_cli import machine
+from tricluster_cli.bursts.gap import BurstCheck
 from tricluster_cli.edge_log import EdgeLog, Log
 from tricluster_cli.errors import TriclusterError
 from tricluster_cli.fitting.auto import choose
@@ -16,7 +18,7 @@ from tricluster_cli.fitting.earlier import candidate_from, is_a_full_start
 from tricluster_cli.fitting.memory import MemoryGuard
 from tricluster_cli.fitting.options import FitOptions
 from tricluster_cli.fitting.sharding import read_by_workers, read_here
-from tricluster_cli.fitting.source import LogSource
+from tricluster_cli.fitting.source import LogSource, PendingCheck, noted
 from tricluster_cli.fitting.task import goal_of, task_of
 from tricluster_cli.model.arrays import Shape
 from tricluster_cli.reading import ReadOptions
@@ -78,6 +80,8 @@ class Job:
         self._next_checkpoint = began + CHECKPOINT_SECONDS
         self._checkpointed = math.inf
         self._checkpoint_seconds = 0.0
+        self._pending_check: PendingCheck | None = None
+        self._checking: Future[BurstCheck | None] | None = None
 
     def run(self, inputs: Inputs) -> ResultData:
         with contextlib.ExitStack() as stack:
@@ -96,6 +100,7 @@ class Job:
             mapper: Mapper = helpers.share
             executor: Executor | None = None
             if isinstance(edges, EdgeLog):
+                machine.return_freed_memory()  # of the reading: arranging the edges is the peak of a large fit
                 outline = helpers.submit(outline_of, edges)
                 task = task_of(edges, self.options, self.reading.undirected)
                 problem, self._log = task.problem(mapper), outline.result()
@@ -113,6 +118,8 @@ class Job:
             search = Search(problem, self._strategy(problem), self.began, self._deadline, mapper)
             executor = executor or stack.enter_context(contextlib.closing(Threads(problem, threads, search.report)))
             self.observer.search_begins()
+            if self._pending_check:  # beside the search, whose first start leaves threads idle
+                self._checking = helpers.submit(self._pending_check.run, lambda: self.observer.interrupted)
             try:
                 return self._result(search.run(executor, self._supervise))
             except (TriclusterError, MemoryError):
@@ -130,7 +137,10 @@ class Job:
             room = 0 if options.sharded else -(-self._memory.room // (1 + reading.undirected))
             keeper = stack.enter_context(contextlib.closing(Keeper(options.work_dir, threads, room)))
             overflow = None if self._against_shards else keeper.runs
-            source = LogSource(inputs, reading, self._watch_reading, self._deadline, options.auto, overflow)
+            source = LogSource(
+                inputs, reading, self._watch_reading, self._deadline, options.auto, overflow, may_put_off=threads > 1
+            )
+            self._pending_check = source.pending
             if not source.has_overflowed:
                 return self._chosen_log(source) if options.auto else source.edge_log()
             read = read_here(keeper, source)
@@ -217,4 +227,7 @@ class Job:
         self._next_checkpoint = time.monotonic() + CHECKPOINT_SECONDS
 
     def _result(self, solution: Solution) -> ResultData:
-        return build_result(self._log, solution, asdict(self.reading) | asdict(self.options), self.earlier)
+        log = self._log
+        if self._checking:
+            log = replace(log, provenance=log.provenance | noted(self._checking.result()))
+        return build_result(log, solution, asdict(self.reading) | asdict(self.options), self.earlier)

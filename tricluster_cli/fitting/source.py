@@ -5,13 +5,15 @@ from __future__ import annotations
 import contextlib
 import math
 import time
+from collections.abc import Callable
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from tricluster_cli.bursts.gap import BurstCheck, check_bursts
 from tricluster_cli.edge_log import EdgeLog
 from tricluster_cli.reading.counting.counted_rows import CountedRows, Watch, count_rows
 from tricluster_cli.reading.counting.edge_counter import Overflow
+from tricluster_cli.reading.counting.route_sample import Sample
 from tricluster_cli.reading.options import AUTO, MOST_AXES, SPARE_AXIS, ReadOptions, WithSpareAxis
 from tricluster_cli.reading.stream import Inputs
 from tricluster_cli.reading.times.real import RealTime
@@ -20,8 +22,33 @@ from tricluster_cli.results.advice import joining_is_advised
 CHECK_SHARE = 0.25  # of the time to the deadline, that a check which only gives advice may take
 
 
-class _OutOfTime(Exception):
-    """The search needs the rest."""
+class _GivenUp(Exception):
+    """The check only gives advice, and the fit cannot wait for it."""
+
+
+class PendingCheck(NamedTuple):
+    sample: Sample
+    scale: RealTime
+    undirected: bool
+    deadline: float
+
+    def run(self, must_end: Callable[[], object]) -> BurstCheck | None:
+        """`must_end` is asked many times a second, and may raise."""
+        now = time.monotonic()
+        end = now + CHECK_SHARE * (self.deadline - now)
+
+        def tick() -> None:
+            if time.monotonic() > end or must_end():
+                raise _GivenUp
+
+        with contextlib.suppress(_GivenUp):
+            return check_bursts(self.sample, self.scale, self.undirected, tick)
+        return None
+
+
+def noted(check: BurstCheck | None) -> dict[str, Any]:
+    """What a check adds to a log's provenance."""
+    return {"burst_check": check and check._asdict()}
 
 
 def with_spare_axis(reading: ReadOptions) -> ReadOptions:
@@ -36,7 +63,7 @@ class LogSource:
     """`deadline` is in `time.monotonic`. A source that `has_overflowed` has its rows there, and gives no log.
 
     A source that is `undecided` keeps the real time of every row, and with `--cycle day` its weekday, so that it can
-    give the log under other options too.
+    give the log under other options too. One that `may_put_off` a check that only gives advice leaves it `pending`.
     """
 
     def __init__(
@@ -48,6 +75,7 @@ class LogSource:
         undecided: bool = False,
         overflow: Overflow | None = None,
         checked: bool = True,
+        may_put_off: bool = False,
     ) -> None:
         self.reading = reading
         sampled = checked and reading.weight is None and reading.bursts in (None, AUTO)
@@ -61,19 +89,14 @@ class LogSource:
         if not self.has_overflowed:
             self._rows = CountedRows(*self.counted)
         self._check: BurstCheck | None = None
+        self.pending: PendingCheck | None = None
         if counter.sampler and stream.rows_used:
-            now = time.monotonic()
-            end = math.inf if joinable else now + CHECK_SHARE * (deadline - now)
-
-            def tick() -> None:
-                if time.monotonic() > end:
-                    raise _OutOfTime
-                reader_tick()
-
-            with contextlib.suppress(_OutOfTime):
-                self._check = check_bursts(
-                    counter.sampler.sample(), RealTime.of(stream.times.form), reading.undirected, tick
-                )
+            sample, scale = counter.sampler.sample(), RealTime.of(stream.times.form)
+            check = PendingCheck(sample, scale, reading.undirected, math.inf if joinable else deadline)
+            if may_put_off and not joinable and not self.has_overflowed:
+                self.pending = check
+            else:
+                self._check = check.run(reader_tick)
 
     @property
     def advises_joining(self) -> bool:
@@ -94,11 +117,8 @@ class LogSource:
         found = self._check if reading.bursts == AUTO else None
         without = SPARE_AXIS if self._has_spare_axis and reading.axes == self.reading.axes else None
         log = self._rows.edge_log(found.gap if found else self._rows.named_gap, keep, without)
-        return replace(log, provenance=log.provenance | self._checked())
+        return replace(log, provenance=log.provenance | noted(self._check))
 
     def provenance(self) -> dict[str, Any]:
         """What a log that has overflowed adds to that of its stream."""
-        return {"bursts": None} | self._checked()
-
-    def _checked(self) -> dict[str, Any]:
-        return {"burst_check": self._check and self._check._asdict()}
+        return {"bursts": None} | noted(self._check)
