@@ -35,7 +35,7 @@ GRID = Method(
     neighbourhoods.NEIGHBOURHOODS,
     finishing.finish,
     finishing.finishing_work,
-    Allowance(small=30, fixed=3.2 * BILLION, large=2, trials=30, look=0.2 * BILLION, reward=22 * BILLION, promise=5),
+    Allowance(small=26, fixed=3.2 * BILLION, large=2, trials=20, look=0.2 * BILLION, reward=18 * BILLION, promise=5),
     extra_lines=2,
 )
 # A tree's units share their own work among the threads, so fewer lines keep as many busy.

@@ -83,16 +83,18 @@ def _beats_null(walker: Walker) -> bool:
 
 def from_coarse_warm(walker: Walker) -> None:
     """Growth under noise. Placed greedily, rare vertices fit the boundaries so closely that no new one ever pays."""
+    crowded = any(walker.problem.is_crowded(axis) for axis in VERTEX_AXES)  # many vertices keep gaining for longer
+    rounds, temperatures, cooling = (14, (1, 0.9, 0.75, 0.5), 30) if crowded else (6, (1, 0.75, 0.5), 20)
     for _ in range(2):
         split_all(walker, ALL_AXES, 30)
     walker.stir([0.5] * 8)
-    for round_number in range(6):
+    for round_number in range(rounds):
         for axis in ALL_AXES:
             walker.split(axis, 1 if round_number < 4 else 0.5, "random")
-            walker.stir((1, 0.75, 0.5))
+            walker.stir(temperatures)
             walker.merge(axis)
         walker.record()
-    walker.stir(np.linspace(1, 0.15, 20))
+    walker.stir(np.linspace(1, 0.15, cooling))
     walker.descend()
     grow(walker)
 
