@@ -93,7 +93,7 @@ def fit(
     os.environ.setdefault("POLARS_MAX_THREADS", str(min(options.threads or machine.cores(), machine.cores())))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what reading has freed
-    # So does that of polars. A parent that has imported polars passes on its setting, so the last word must be this one.
+    # So does that of polars. A parent that has imported polars passes on its setting, and the last one counts.
     decay = os.environ.get("_RJEM_MALLOC_CONF"), "dirty_decay_ms:100,muzzy_decay_ms:0"
     os.environ["_RJEM_MALLOC_CONF"] = ",".join(filter(None, decay))
     if not machine.address_space():  # under which the watchdog has set a limit
