@@ -56,7 +56,8 @@ def method_of(problem: Problem) -> Method:
     method = TREE if problem.goal.axes else GRID
     if not problem.sharded:
         return method
-    # The pieces of one line keep the cores busy, and each line would hold a model. One line also needs less work.
-    usual = method.allowance
-    allowance = usual._replace(fixed=usual.fixed / 2, look=usual.look / 2, reward=usual.reward / 2)
+    # The pieces of one line keep the cores busy, and each line would hold a model.
+    allowance = method.allowance
+    if method is GRID:  # with one line it needs less work, whereas a tree would fall short
+        allowance = allowance._replace(fixed=allowance.fixed / 2, look=allowance.look / 2, reward=allowance.reward / 2)
     return method._replace(allowance=allowance, extra_lines=0)
