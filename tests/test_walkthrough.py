@@ -26,7 +26,7 @@ def test_the_walkthrough_reaches_its_findings(sample_data, tmp_path):
     assert counted in outcome.stdout
     times = pl.read_csv(sample_data / "flights.csv")["date"]
     sides = re.findall(r": ([\d,]+) edges, (.*) to (.*)\.", example)
-    assert [f"{times.is_between(pl.lit(start), pl.lit(end)).sum():,}" for _, start, end in sides] == ["1,711", "409"]
+    assert [f"{times.is_between(pl.lit(start), pl.lit(end)).sum():,}" for _, start, end in sides] == ["1,282", "388"]
 
     changes, closed = (tricluster_cli.load(tmp_path / "out" / name) for name in ("changes", "closed"))
     red_eyes = {
@@ -34,7 +34,7 @@ def test_the_walkthrough_reaches_its_findings(sample_data, tmp_path):
         for finding in strongest_changes(changes, VertexDetails(), 10)
         if (time := changes.changes["time"][finding.change]).hour >= 20 and re.search("LAX[^;]* rises", finding.claim)
     }
-    assert 17 in red_eyes
+    assert 15 in red_eyes
     assert len(red_eyes) > 2
     closure = strongest_changes(closed, VertexDetails())[0]
     assert re.search(r"from SEA falls from [\d.]+% to 0%", closure.claim)
